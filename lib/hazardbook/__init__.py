@@ -1,0 +1,40 @@
+"""Lifetime distributions, their estimators and a simulation harness. The names in ``__all__`` are the public ones."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `hazardbook --help` does not wait for SymPy and Numba.
+_EXPORTS = {
+    "laws.classical": "exponential weibull gamma lognormal loglogistic exponentiated_weibull",
+    "laws.flexible_weibull": "flexible_weibull",
+    "laws.apste": "apste",
+    "laws.wpp": "wpp",
+    "laws.kmofwe": "kmofwe",
+    "laws.tlew": "tlew",
+    "laws.efwe": "efwe",
+    "laws.generators": "exponentiated kumaraswamy marshall_olkin topp_leone",
+    "samples.records": "k_records Records",
+    "samples.schemes": "Complete TypeI TypeII RandomCensoring KRecords",
+    "estimation.fitting": "fit fit_many",
+    "estimation.result": "FitError BoundaryWarning",
+    "estimation.stress_strength": "stress_strength",
+    "estimation.two_sample": "fit_stress_strength mann_whitney",
+    "simulation.design": "Cell Fitter",
+    "simulation.study": "Study",
+    "simulation.performance": "performance",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hazardbook' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"hazardbook.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__
