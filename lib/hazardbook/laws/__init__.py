@@ -1,0 +1,1 @@
+"""Lifetime distributions, each defined once in SymPy."""

@@ -1,0 +1,155 @@
+"""The definition of a family of lifetime distributions, from which everything else is derived."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from hazardbook._types import Array
+from hazardbook.kernel.formula import Formula
+from hazardbook.laws.law import Law
+from hazardbook.laws.parameter import Parameter
+from hazardbook.laws.primitives import FromOdds, Softplus, ToOdds
+
+x = sp.Symbol("x", positive=True)  # the time
+level = sp.Symbol("_level", real=True)  # a value of the log cumulative hazard
+log_excess = sp.Symbol("_log_excess", real=True)  # log(x - lower), the unknown in a numerical quantile
+
+
+class Rough(NamedTuple):
+    """A quick Weibull summary of each sample, from which families make their starting values."""
+
+    shape: Array
+    scale: Array
+    smallest: Array  # the earliest time by which a unit is known to have failed
+
+
+Starts = Callable[[Rough], Sequence[Mapping[str, Any]]]
+
+
+class Nested(NamedTuple):
+    """A smaller family inside this one, and how its parameters become this one's."""
+
+    family: Family
+    embed: Callable[[Mapping[str, float]], Mapping[str, float]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Family:
+    """A family of lifetime distributions. Call it with its parameters to get one :class:`Law`."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    survival: sp.Expr  # S(x) as a textbook would print it
+    curve: sp.Expr  # log(-log S(x)), in a form that is stable in both tails
+    log_slope: sp.Expr  # the logarithm of the curve's derivative by x
+    starts: Starts
+    inverse: sp.Expr | None = None  # the x at which the curve equals ``level``; found numerically if None
+    lower: sp.Expr = sp.S.Zero  # where the support begins
+    only_product: tuple[str, ...] = ()  # parameters that enter only through their product
+    nested: tuple[Nested, ...] = ()
+    _memo: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
+
+    def __call__(self, *values: ArrayLike, **named: ArrayLike) -> Law:
+        given = dict(zip(self.names, values, strict=False))
+        self.check_names(named)
+        missing = [name for name in self.names if name not in given and name not in named]
+        if missing or len(values) + len(named) != len(self.names):
+            problem = f"{', '.join(missing)} not given" if missing else "too many given"
+            raise ValueError(f"{self.name} takes the parameters {', '.join(self.names)}: {problem}")
+        checked = {p.name: p.check((given | named)[p.name]) for p in self.parameters}
+        return Law(self, {name: value if value.ndim else float(value) for name, value in checked.items()})
+
+    def __repr__(self) -> str:
+        return f"<family {self.name}({', '.join(self.names)})>"
+
+    def _repr_latex_(self) -> str:
+        return f"$S(x) = {self.latex}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return bytes(cloudpickle.dumps({name: getattr(self, name) for name in self.__match_args__}))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @cached_property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return tuple(parameter.symbol for parameter in self.parameters)
+
+    @property
+    def latex(self) -> str:
+        greek = {symbol: r"\lambda" for symbol in self.symbols if symbol.name == "lam"}
+        return str(sp.latex(self.survival, symbol_names=greek, ln_notation=True, order="rev-lex"))
+
+    @cached_property
+    def expressions(self) -> dict[str, sp.Expr]:
+        """The stable forms that the machine runs, valid inside the support."""
+        logsf, loghazard = -sp.exp(self.curve), self.log_slope + self.curve
+        return {
+            "logsf": logsf,
+            "logcdf": -Softplus(-ToOdds(self.curve)),
+            "logodds": ToOdds(self.curve),
+            "loghazard": loghazard,
+            "logpdf": loghazard + logsf,
+            "lower": self.lower,
+        }
+
+    @cached_property
+    def quantile_equation(self) -> tuple[sp.Expr, sp.Expr]:
+        """The function of ``log_excess`` whose root gives the quantile at ``level``, and its slope."""
+        at_root = {x: self.lower + sp.exp(log_excess)}
+        return (self.curve - level).xreplace(at_root), sp.exp(self.log_slope.xreplace(at_root) + log_excess)
+
+    def memo(self, key: Any, build: Callable[[], Any]) -> Any:
+        """Keep something derived from the family, such as a tape, for as long as the family lives."""
+        if key not in self._memo:
+            self._memo[key] = build()
+        return self._memo[key]
+
+    def check_names(self, names: Iterable[str], role: str = "") -> None:
+        for name in names:
+            if name not in self.names:
+                raise ValueError(f"{role}{self.name} has no parameter {name!r}; it has {', '.join(self.names)}")
+
+    def evaluate(self, what: str, times: ArrayLike, params: Mapping[str, Any]) -> Array:
+        """One of ``expressions``, with no check of the support or the parameters."""
+        formula = self.memo(what, lambda: Formula((x, *self.symbols), self.expressions[what]))
+        return formula(times, *(params[name] for name in self.names))
+
+    def time_at(self, levels: ArrayLike, params: Mapping[str, Any]) -> Array:
+        """The times at which the log cumulative hazard reaches ``levels``, with no check of the parameters."""
+        symbols, values = (level, *self.symbols), [params[name] for name in self.names]
+        if self.inverse is not None:
+            return self.memo("inverse", lambda: Formula(symbols, self.inverse))(levels, *values)
+        equation = self.memo("equation", lambda: Formula((*symbols, log_excess), *self.quantile_equation))
+        roots = np.where(np.isnan(levels), np.nan, equation.root(levels, *values))
+        roots = np.where(roots > 709.78, np.inf, roots)  # the search ends at the largest double
+        return self.memo("time", lambda: Formula(symbols, self.lower + sp.exp(level)))(roots, *values)
+
+    def renamed(self, name: str, order: Sequence[str] | None = None, **changes: Any) -> Family:
+        by_name = dict(zip(self.names, self.parameters, strict=True))
+        return replace(self, name=name, parameters=tuple(by_name[key] for key in order or self.names), **changes)
+
+
+@cache
+def _unpickle(payload: bytes) -> Family:
+    """A worker that is sent the same family again keeps the tapes that it has built."""
+    return Family(**cloudpickle.loads(payload))
+
+
+def from_odds(log_odds: sp.Expr, logpdf: sp.Expr) -> dict[str, Any]:
+    """``curve`` and ``log_slope`` for a family whose log odds and log density are the natural things to write."""
+    curve = FromOdds(log_odds)
+    return {"curve": curve, "log_slope": logpdf - curve + sp.exp(curve)}

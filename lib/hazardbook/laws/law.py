@@ -1,0 +1,128 @@
+"""One member of a family, with the methods of a frozen scipy.stats distribution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from hazardbook._types import Array
+from hazardbook.kernel.formula import Formula
+from hazardbook.kernel.functions import Log1p
+
+if TYPE_CHECKING:
+    from hazardbook.laws.family import Family
+
+# These run on the machine, not in NumPy, so that a simulated sample has the same bits on every processor.
+_u = sp.Symbol("u", real=True)
+level_of_cdf = Formula([_u], sp.log(-Log1p(-_u)))
+level_of_sf = Formula([_u], sp.log(-sp.log(_u)))
+machine_log = Formula([_u], sp.log(_u))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Law:
+    """A lifetime distribution. Its methods are vectorised, and parameters that are arrays broadcast."""
+
+    family: Family
+    params: dict[str, Any]
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={value:.6g}" if np.ndim(value) == 0 else f"{name}=[...]" for name, value in self.params.items()
+        )
+        return f"{self.family.name}({', '.join(shown)})"
+
+    def support(self) -> tuple[Any, float]:
+        """The smallest and the largest possible lifetime."""
+        if self.family.lower == 0:
+            return 0.0, np.inf
+        return self.family.evaluate("lower", 1.0, self.params)[()], np.inf
+
+    def _within(self, what: str, x: ArrayLike, below: float, beyond: float) -> Array:
+        x, lower = np.asarray(x, dtype=float), self.support()[0]
+        values = self.family.evaluate(what, x, self.params)
+        return np.where(np.isnan(x), np.nan, np.where(x <= lower, below, np.where(x == np.inf, beyond, values)))
+
+    def _log_rate(self, what: str, x: ArrayLike, at_end: float) -> Array:
+        """The log density or log hazard, with their limits where the formula is indeterminate."""
+        x, lower = np.asarray(x, dtype=float), self.support()[0]
+        values = self._within(what, x, -np.inf, at_end)
+        if (lost := np.isnan(values) & ~np.isnan(x)).any():
+            odds = self.family.evaluate("logodds", x, self.params)
+            values = np.where(lost & (odds == -np.inf), -np.inf, np.where(lost & (odds > 1e300), at_end, values))
+        if (edge := x == lower).any():
+            near, nearer = (self.family.evaluate(what, lower + gap, self.params) for gap in (1e-100, 1e-150))
+            with np.errstate(invalid="ignore"):
+                limit = np.where(np.abs(nearer - near) < 1e-9, nearer, np.where(nearer > near, np.inf, -np.inf))
+            values = np.where(edge, limit, values)
+        return values
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        return self._log_rate("logpdf", x, -np.inf)[()]
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        return self._within("logcdf", x, -np.inf, 0.0)[()]
+
+    def logsf(self, x: ArrayLike) -> Any:
+        return self._within("logsf", x, 0.0, -np.inf)[()]
+
+    def pdf(self, x: ArrayLike) -> Any:
+        return np.exp(self.logpdf(x))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        return np.exp(self.logcdf(x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The survival function, or reliability."""
+        return np.exp(self.logsf(x))
+
+    def hazard(self, x: ArrayLike) -> Any:
+        """The failure rate pdf/sf."""
+        with np.errstate(over="ignore"):
+            return np.exp(self._log_rate("loghazard", np.minimum(x, np.finfo(float).max), np.inf))[()]
+
+    def time_at(self, levels: ArrayLike) -> Any:
+        """The times at which log(-log sf) reaches ``levels``; this goes further into the tails than ``isf``."""
+        levels = np.asarray(levels, dtype=float)
+        times = self.family.time_at(np.where(np.isinf(levels), 0.0, levels), self.params)
+        return np.where(levels == -np.inf, self.support()[0], np.where(levels == np.inf, np.inf, times))[()]
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The quantile function; ``ppf(0.1)`` is the B10 life."""
+        return self.time_at(level_of_cdf(q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        return self.time_at(level_of_sf(q))
+
+    def median(self) -> Any:
+        return self.ppf(0.5)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Random lifetimes. ``random_state`` is a seed or a NumPy generator."""
+        shape = np.broadcast_shapes(*map(np.shape, self.params.values())) if size is None else size
+        return self.isf(1 - np.random.default_rng(random_state).random(shape))
+
+    def moment(self, order: float) -> Any:
+        """E[X^order] by quadrature over the quantile function, or infinity where it does not exist."""
+        from hazardbook.laws.moments import raw_moment  # SciPy's quadrature is slow to import
+
+        def one(power: float, *values: float) -> float:
+            return raw_moment(Law(self.family, dict(zip(self.params, values, strict=True))), power)
+
+        if np.any(np.asarray(order) < 0):
+            raise ValueError(f"the order of a moment must not be negative, but is {order}")
+        return np.vectorize(one, otypes=[float])(order, *self.params.values())[()]
+
+    def mean(self) -> Any:
+        return self.moment(1)
+
+    def var(self) -> Any:
+        second = self.moment(2)
+        return second - np.where(np.isinf(second), 0.0, self.mean()) ** 2
+
+    def std(self) -> Any:
+        return np.sqrt(self.var())

@@ -1,0 +1,73 @@
+"""A parameter's name and domain, and the unconstrained coordinate in which searches move."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from hazardbook._types import Array
+from hazardbook.kernel.formula import Formula
+from hazardbook.laws.primitives import Sigmoid
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter that lies strictly between ``low`` and ``high``."""
+
+    name: str
+    low: float = 0.0
+    high: float = math.inf
+
+    @cached_property
+    def symbol(self) -> sp.Symbol:
+        return sp.Symbol(self.name, positive=True) if self.low >= 0 else sp.Symbol(self.name, real=True)
+
+    def check(self, value: ArrayLike, role: str = "") -> Array:
+        try:
+            values = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            raise ValueError(f"{role}{self.name} must be a number, not {value!r}") from None
+        inside = (values > self.low) & (values < self.high)
+        if not inside.all():
+            domain = f"strictly between {self.low:g} and {self.high:g}"
+            raise ValueError(f"{role}{self.name} must lie {domain}, not {values[~inside].flat[0]:g}")
+        return values
+
+    def to_coordinate(self, value: ArrayLike) -> Array:
+        """An increasing map of the domain onto the real line; the logarithm for a positive parameter."""
+        value = np.asarray(value, dtype=float)
+        if self.low == -math.inf and self.high == math.inf:
+            return np.arcsinh(value)  # logarithmic for large values, so the size of a location does not matter
+        with np.errstate(divide="ignore", invalid="ignore"):
+            above = np.log(value - self.low) if self.low > -math.inf else 0.0
+            return np.asarray(above - np.log(self.high - value) if self.high < math.inf else above)
+
+    def from_coordinate(self, coordinate: sp.Expr) -> sp.Expr:
+        low, high = sp.nsimplify(self.low), sp.nsimplify(self.high)
+        if low.is_finite and high.is_finite:
+            return low + (high - low) * Sigmoid(coordinate)
+        if low.is_finite:
+            return low + sp.exp(coordinate)
+        return high - sp.exp(-coordinate) if high.is_finite else sp.sinh(coordinate)
+
+    def at(self, coordinate: Array) -> Array:
+        """``from_coordinate`` for numbers."""
+        if self.low == 0 and self.high == math.inf:
+            return np.exp(coordinate)
+        return _from_coordinate(self)(coordinate)
+
+    def log_jacobian(self, value: Array) -> Array:
+        """The logarithm of the derivative of the value by its coordinate."""
+        distances = [np.abs(value - end) for end in (self.low, self.high) if math.isfinite(end)]
+        if len(distances) == 2:
+            return np.log(distances[0] * distances[1] / (self.high - self.low))
+        return np.log(distances[0] if distances else np.hypot(1, value))
+
+
+@cache
+def _from_coordinate(parameter: Parameter) -> Formula:
+    coordinate = sp.Symbol("coordinate", real=True)
+    return Formula([coordinate], parameter.from_coordinate(coordinate))
