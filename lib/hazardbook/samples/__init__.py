@@ -1,0 +1,1 @@
+"""How lifetimes are observed, drawn and read from files."""

@@ -1,0 +1,88 @@
+"""From the arrays that a caller passes to a checked sample."""
+
+from typing import Any
+
+import numpy as np
+
+from hazardbook._checks import numbers, refuse
+from hazardbook._types import Array
+from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.sample import Sample
+
+
+def _from_censored_data(data: Any) -> tuple[Array, Array]:
+    """SciPy offers no public way to read a CensoredData, so a test guards these attribute names."""
+    lower = [data._uncensored, np.zeros(len(data._left)), data._right, data._interval[:, 0]]
+    upper = [data._uncensored, data._left, np.full(len(data._right), np.inf), data._interval[:, 1]]
+    return np.concatenate(lower), np.concatenate(upper)
+
+
+def _companion(name: str, values: Any, times: Any, shape: tuple[int, ...]) -> Array:
+    if hasattr(values, "to_numpy") and hasattr(times, "to_numpy") and not values.index.equals(times.index):
+        raise ValueError(f"{name} and the times have different pandas indexes, so their rows cannot be paired")
+    array = numbers(name, values)
+    if array.shape not in (shape, shape[-1:], ()):
+        raise ValueError(f"{name} has shape {array.shape}, but the times have shape {shape}")
+    return np.broadcast_to(array, shape)
+
+
+def as_sample(
+    times: Any,
+    event: Any = None,
+    *,
+    upper: Any = None,
+    entry: Any = None,
+    counts: Any = None,
+    many: bool = False,
+    rows: Any = None,
+) -> Sample:
+    """Check the data and drop nothing: whatever cannot be used is refused, with its rows named."""
+    if isinstance(times, Sample):
+        if any(part is not None for part in (event, upper, entry, counts)):
+            raise ValueError("event, upper, entry and counts go with plain times, not with a prepared sample")
+        if len(times) > 1 and not many:
+            raise ValueError(f"this is a batch of {len(times)} samples; fit_many fits a batch")
+        return times
+    if type(times).__name__ == "CensoredData":
+        if any(part is not None for part in (event, upper, entry, counts)):
+            raise ValueError("CensoredData reorders its values, so use plain times with event, upper, entry or counts")
+        times, upper = _from_censored_data(times)
+    if rows is None and hasattr(times, "to_numpy"):
+        rows = getattr(times, "index", None)
+    lower = numbers("times", times)
+    if lower.ndim != 1 + many:
+        wanted = "a table with one row for each sample" if many else "one list of numbers (fit_many takes a table)"
+        raise ValueError(f"the times must be {wanted}, not an array of shape {lower.shape}")
+    if not lower.size:
+        raise ValueError("there are no times to fit: the sample is empty")
+    ends = lower if upper is None else _companion("upper", upper, times, lower.shape)
+    if not ((lower > 0) & (lower < np.inf)).all():
+        refuse(np.isnan(lower), "a time is missing (NaN)", rows)
+        refuse(np.isinf(lower), "a time is infinite", rows)
+        refuse(lower < 0, "lifetimes must be positive, but a time is negative", rows)
+        refuse((lower == 0) & ~((ends > 0) & (ends < np.inf)), "lifetimes must be positive, but a time is zero", rows)
+    if upper is not None:
+        refuse(~(ends >= lower), "the upper end of an interval is missing or below its lower end", rows)
+    if event is not None:
+        if upper is not None:
+            raise ValueError("give event or upper, not both; an upper end of infinity marks a censored unit")
+        flags = _companion("event", event, times, lower.shape)
+        refuse(
+            (flags != 0) & (flags != 1), "event must be 1 for a failure and 0 for a censored unit, but is neither", rows
+        )
+        ends = np.where(flags == 1, lower, np.inf)
+    count, entered = np.ones(lower.shape), np.zeros(lower.shape)
+    if entry is not None:
+        entered = _companion("entry", entry, times, lower.shape)
+        valid = (entered >= 0) & (entered <= lower) & ((entered < lower) | ((lower < ends) & (ends < np.inf)))
+        refuse(~valid, "an age at entry must be at least 0 and before the unit's time, but is not", rows)
+    if counts is not None:
+        count = _companion("counts", counts, times, lower.shape)
+        refuse(~((count >= 0) & (count < 1e15) & (count == np.floor(count))), "a count is not a whole number", rows)
+        if many:
+            refuse(count == 0, "a count in a batch is zero")
+        elif not count.any():
+            raise ValueError("there are no times to fit: every count is zero")
+        else:
+            lower, ends, entered, count = (part[count > 0] for part in (lower, ends, entered, count))
+    return Lifetimes(*(np.array(part, ndmin=2) for part in (lower, ends, count, entered)))

@@ -1,0 +1,146 @@
+"""Lifetimes of independent units: exact, censored on either side or to an interval, and perhaps left-truncated."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.laws.family import Rough
+from hazardbook.laws.law import Law, machine_log
+from hazardbook.samples.nonparametric import product_limit
+from hazardbook.samples.sample import Sample, Term
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lifetimes(Sample):
+    """Each unit failed between ``lower`` and ``upper``: equal if seen to fail, infinite ``upper`` if it survived."""
+
+    lower: Array
+    upper: Array
+    count: Array  # how many units each column stands for
+    entry: Array  # the age at which a unit came under observation
+
+    @classmethod
+    def observed(cls, times: Array, failed: Any = True) -> Lifetimes:
+        """Right-censored lifetimes that are known to be valid."""
+        times = np.atleast_2d(times)
+        return cls(times, np.where(failed, times, np.inf), np.ones(times.shape), np.zeros(times.shape))
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, rows: slice) -> Lifetimes:
+        return Lifetimes(self.lower[rows], self.upper[rows], self.count[rows], self.entry[rows])
+
+    def __repr__(self) -> str:
+        return f"<{self.describe()}>" if len(self) == 1 else f"<{len(self)} samples of {self.counts()[0]} units>"
+
+    @property
+    def times(self) -> Array:
+        """The time of failure or of right censoring; for an interval, its lower end."""
+        return self.lower
+
+    @property
+    def failed(self) -> Array:
+        return self.upper < np.inf
+
+    @property
+    def has_intervals(self) -> bool:
+        return bool((self.failed & (self.lower < self.upper)).any())
+
+    def counts(self) -> tuple[int, int]:
+        return int(self.count[0].sum()), int(self.count[0] @ self.failed[0])
+
+    def describe(self) -> str:
+        units, failures = self.counts()
+        vague, late = (
+            int(self.count[0] @ mask[0]) for mask in (self.failed & (self.lower < self.upper), self.entry > 0)
+        )
+        text = f"{units:,} units: {failures:,} failed" + (f" ({vague:,} within an interval)" if vague else "")
+        return f"{text}, {units - failures:,} censored" + (f"; {late:,} entered late" if late else "")
+
+    def likelihood_terms(self) -> list[Term]:
+        lower, upper, count = self.lower, self.upper, self.count
+        exact, survived = lower == upper, upper == np.inf
+        terms = [Term("density", count * exact, lower), Term("survival", count * survived, lower)]
+        if (vague := ~(exact | survived)).any():
+            terms += [
+                Term("cdf", count * (lower == 0), upper),
+                Term("interval", count * vague * (lower > 0), lower, upper),
+            ]
+        if self.entry.any():
+            terms.append(Term("survival", -count * (self.entry > 0), self.entry))
+        return terms
+
+    def rough(self) -> Rough:
+        failed = self.failed
+        logs = np.log(np.where(failed, 0.5 * (self.lower + self.upper), self.lower))
+        top = logs.max(axis=1, keepdims=True)
+        logs = logs - top
+        failures = np.maximum((self.count * failed).sum(axis=1), 1)
+        mean_failure = (self.count * failed * logs).sum(axis=1) / failures
+        shape = 1 / np.maximum(-mean_failure, 1e-9)
+        for _ in range(3):  # damped steps toward the root of the Weibull profile score
+            tilted = self.count * np.exp(shape[:, None] * logs)
+            shape = np.sqrt(shape / np.maximum((tilted * logs).sum(axis=1) / tilted.sum(axis=1) - mean_failure, 1e-9))
+        shape = np.where(shape < 1e8, shape, 1.0)
+        exposure = (self.count * np.exp(shape[:, None] * logs)).sum(axis=1)
+        return Rough(
+            shape, np.exp(np.minimum(top[:, 0] + np.log(exposure / failures) / shape, 700)), self.upper.min(axis=1)
+        )
+
+    def obstacles(self, free: int) -> dict[str, Array]:
+        earliest_end, latest_start = self.upper.min(axis=1), self.lower.max(axis=1)
+        none_failed = earliest_end == np.inf
+        reasons = {
+            "there are no failures, so the likelihood keeps rising with the lifetime and has no maximum": none_failed,
+            "every unit is left-censored, so the likelihood keeps rising as the lifetime shrinks": latest_start == 0,
+        }
+        if free > 1 and (one_point := (latest_start <= earliest_end) & ~none_failed).any():
+            tail = "so the likelihood has no maximum (it rises as the spread shrinks); only one parameter can be fitted"
+            lone = (self.count * self.failed).sum(axis=1) == 1
+            reasons[f"all values are equal, {tail}"] = one_point & (self.lower == self.upper).all(axis=1) & ~lone
+            reasons[f"the only failure is the largest time, {tail}"] = one_point & lone
+            reasons[f"all failures may be at one time that no unit outlives, {tail}"] = one_point
+        return reasons
+
+    def one_per_unit(self) -> Lifetimes:
+        """The same sample with each counted column repeated."""
+        if (self.count == 1).all():
+            return self
+        if self.counts()[0] > 5_000_000 or (self.count != self.count[0]).any():
+            raise ValueError("this needs the units one by one, which is possible for up to 5,000,000 counted units")
+        lower, upper, entry = (
+            np.repeat(part, self.count[0].astype(int), axis=1) for part in (self.lower, self.upper, self.entry)
+        )
+        return Lifetimes(lower, upper, np.ones(lower.shape), entry)
+
+    def residuals(self, law: Law) -> tuple[Array, Array]:
+        if self.has_intervals:
+            raise ValueError("goodness-of-fit tests need exact or right-censored times, not left or interval censoring")
+        units = self.one_per_unit()
+        return law.logsf(units.entry) - law.logsf(units.times), units.failed
+
+    def resample(self, law: Law, count: int, seed: Any) -> Lifetimes:
+        units, random = self.one_per_unit(), np.random.default_rng(seed)
+        size = (count, units.lower.shape[1])
+        if self.has_intervals:  # the times of inspection are unknown, so units are resampled instead
+            chosen = random.integers(size[1], size=size)
+            return Lifetimes(units.lower[0][chosen], units.upper[0][chosen], np.ones(size), units.entry[0][chosen])
+        times, failed, entry = units.times[0], units.failed[0], units.entry[0]
+        lives = law.time_at(machine_log(-machine_log(1 - random.random(size)) - law.logsf(entry)))
+        if failed.all():
+            ends: Any = np.inf
+        elif not entry.any() and (times[~failed] == times[failed].max()).all():
+            ends = np.sort(lives, axis=1)[:, [failed.sum() - 1]]  # Type II
+        else:
+            # A censored unit keeps its time; a failed one draws a later time from the censoring distribution.
+            steps, remaining = product_limit(times, ~failed, np.ones(size[1]), entry)
+            before = np.concatenate([[1.0], remaining])[np.searchsorted(steps, times)]
+            drawn = np.append(steps, np.inf)[np.searchsorted(-remaining, -before * random.random(size))]
+            ends = np.where(failed, np.maximum(drawn, times), times)
+        lower = np.minimum(lives, ends)
+        return Lifetimes(lower, np.where(lives <= ends, lives, np.inf), np.ones(size), np.broadcast_to(entry, size))

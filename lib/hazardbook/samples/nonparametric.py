@@ -1,0 +1,48 @@
+"""Estimates that assume no family."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hazardbook._types import Array
+
+if TYPE_CHECKING:
+    from hazardbook.samples.lifetimes import Lifetimes
+
+
+def product_limit(times: Array, failed: Array, count: Array, entry: Array) -> tuple[Array, Array]:
+    """The distinct failure times and the Kaplan-Meier estimate just after each, allowing for counts and late entry."""
+
+    def units_from(ages: Array, thresholds: Array) -> Array:
+        order = np.argsort(ages)
+        return np.append(np.cumsum(count[order][::-1])[::-1], 0)[np.searchsorted(ages[order], thresholds)]
+
+    steps, index = np.unique(times[failed], return_inverse=True)
+    at_risk = units_from(times, steps) - units_from(entry, steps)
+    return steps, np.cumprod(1 - np.bincount(index, count[failed], len(steps)) / at_risk)
+
+
+def _turnbull(lower: Array, upper: Array, count: Array) -> tuple[Array, Array]:
+    """The self-consistent estimate for interval-censored data, with each interval's mass at its upper end."""
+    steps = np.unique(upper)
+    last = np.searchsorted(steps, upper) + 1
+    first = np.minimum(np.searchsorted(steps, lower, side="right"), last - 1)
+    mass = np.full(len(steps), 1 / len(steps))
+    for _ in range(5000):
+        cumulative = np.concatenate([[0.0], np.cumsum(mass)])
+        share = count / (cumulative[last] - cumulative[first]) / count.sum()
+        size = len(steps) + 1
+        previous, mass = mass, mass * np.cumsum(np.bincount(first, share, size) - np.bincount(last, share, size))[:-1]
+        if np.abs(mass - previous).max() < 1e-9:
+            break
+    finite = steps < np.inf
+    return steps[finite], np.maximum(1 - np.cumsum(mass), 0)[finite]
+
+
+def survival_steps(sample: Lifetimes) -> tuple[Array, Array]:
+    """Kaplan and Meier's estimate for the first sample, or Turnbull's (which ignores late entry) for intervals."""
+    if sample.has_intervals:
+        return _turnbull(sample.lower[0], sample.upper[0], sample.count[0])
+    return product_limit(sample.times[0], sample.failed[0], sample.count[0], sample.entry[0])

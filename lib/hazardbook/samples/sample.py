@@ -1,0 +1,57 @@
+"""What every kind of sample offers to the estimators."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Self
+
+from hazardbook._types import Array
+from hazardbook.kernel.objective import ADDED
+from hazardbook.laws.family import Rough
+from hazardbook.laws.law import Law
+
+
+class Term(NamedTuple):
+    """Rows that each add weight * kind(first, second) to an objective. The arrays have one row for each sample."""
+
+    kind: str
+    weight: Array
+    first: Array
+    second: Array | float = 0.0
+    link: int = ADDED  # how the term's sum enters the objective
+
+
+class Sample(ABC):
+    """A batch of samples of one design, one to a row; a single sample is a batch of one."""
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """The number of samples in the batch."""
+
+    @abstractmethod
+    def __getitem__(self, rows: slice) -> Self: ...
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The first sample in words."""
+
+    @abstractmethod
+    def likelihood_terms(self) -> list[Term]:
+        """Terms that add up to minus the log-likelihood."""
+
+    @abstractmethod
+    def rough(self) -> Rough: ...
+
+    @abstractmethod
+    def obstacles(self, free: int) -> dict[str, Array]:
+        """Reasons why no estimate of ``free`` parameters exists, each with the samples to which it applies."""
+
+    @abstractmethod
+    def counts(self) -> tuple[int, int]:
+        """The number of observations in the first sample, and how many of them are failures."""
+
+    @abstractmethod
+    def residuals(self, law: Law) -> tuple[Array, Array]:
+        """Values that are independent unit exponentials if the law is right, and which of them are not censored."""
+
+    @abstractmethod
+    def resample(self, law: Law, count: int, seed: object) -> Self:
+        """Bootstrap samples, observed in the same way as the first sample."""

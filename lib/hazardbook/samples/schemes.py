@@ -1,0 +1,103 @@
+"""Sampling schemes: how a life test turns random numbers into what is observed."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazardbook._checks import number_between, whole_number
+from hazardbook._types import Array
+from hazardbook.laws.law import Law
+from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.records import Records
+from hazardbook.samples.sample import Sample
+
+
+@dataclass(frozen=True)
+class Scheme(ABC):
+    n: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", whole_number("n", self.n))
+
+    @property
+    def draws(self) -> int:
+        """How many uniform numbers one sample uses."""
+        return self.n
+
+    @abstractmethod
+    def observe(self, law: Law, uniforms: Array) -> Sample: ...
+
+    def draw(self, law: Law, replications: int = 1, random_state: int | None = None) -> Sample:
+        """Samples to pass to ``fit_many``, or to ``fit`` if there is only one."""
+        size = (whole_number("replications", replications), self.draws)
+        return self.observe(law, 1 - np.random.default_rng(random_state).random(size))
+
+
+@dataclass(frozen=True)
+class Complete(Scheme):
+    """All ``n`` units run until they fail."""
+
+    def observe(self, law: Law, uniforms: Array) -> Lifetimes:
+        return Lifetimes.observed(np.sort(law.isf(uniforms), axis=1))
+
+
+@dataclass(frozen=True)
+class TypeI(Scheme):
+    """A test of ``n`` units that stops at ``time``."""
+
+    time: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "time", number_between("time", self.time))
+
+    def observe(self, law: Law, uniforms: Array) -> Lifetimes:
+        lives = np.sort(law.isf(uniforms), axis=1)
+        return Lifetimes.observed(np.minimum(lives, self.time), lives <= self.time)
+
+
+@dataclass(frozen=True)
+class TypeII(Scheme):
+    """A test of ``n`` units that stops after ``failures`` of them have failed."""
+
+    failures: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "failures", whole_number("failures", self.failures))
+        if self.failures > self.n:
+            raise ValueError(f"a test of {self.n} units cannot run to {self.failures} failures")
+
+    def observe(self, law: Law, uniforms: Array) -> Lifetimes:
+        lives = np.sort(law.isf(uniforms), axis=1)
+        return Lifetimes.observed(np.minimum(lives, lives[:, [self.failures - 1]]), np.arange(self.n) < self.failures)
+
+
+@dataclass(frozen=True)
+class RandomCensoring(Scheme):
+    """Each of ``n`` units is withdrawn at an independent time drawn from the law ``censoring``."""
+
+    censoring: Law
+
+    @property
+    def draws(self) -> int:
+        return 2 * self.n
+
+    def observe(self, law: Law, uniforms: Array) -> Lifetimes:
+        lives, ends = law.isf(uniforms[:, : self.n]), self.censoring.isf(uniforms[:, self.n :])
+        return Lifetimes.observed(np.minimum(lives, ends), lives <= ends)
+
+
+@dataclass(frozen=True)
+class KRecords(Scheme):
+    """The first ``n`` upper k-records of an endless series."""
+
+    k: int = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "k", whole_number("k", self.k))
+
+    def observe(self, law: Law, uniforms: Array) -> Records:
+        return Records.draw(law, uniforms, self.k)
