@@ -1,0 +1,1 @@
+"""Estimators and inference. No estimator knows a family, and no family knows an estimator."""

@@ -1,0 +1,103 @@
+"""Words for what a search found, and for what the data cannot determine."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.estimation.problem import REACH
+from hazardbook.estimation.solving import CONVERGED, FAILED, FAR, MOMENTS_SOLVED, Estimates, starting_points
+from hazardbook.kernel.newton import Stop
+
+
+def _power(name: str, exponent: float) -> str:
+    rounded = float(f"{abs(exponent):.2g}")
+    return name if rounded == 1 else f"{name}^{rounded:g}"
+
+
+def describe_direction(names: Sequence[str], direction: Array) -> str:
+    """Name a direction, in log parameters, along which the fit does not change."""
+    direction = direction / direction[np.abs(direction).argmax()]
+    involved = [(name, weight) for name, weight in zip(names, direction, strict=True) if abs(weight) > 0.1]
+    if len(involved) == 1:
+        return involved[0][0]
+    if len(involved) == 2:
+        (first, a), (second, b) = involved
+        return f"{first} and {second} separately, only {first} {'*' if a * b < 0 else '/'} {_power(second, a / b)}"
+    moves = ", ".join(f"{name} is {'multiplied' if w > 0 else 'divided'} by {_power('c', w)}" for name, w in involved)
+    return f"the common factor c when {moves}"
+
+
+def _products(estimates: Estimates) -> list[str]:
+    return [
+        f"{' and '.join(names)} are not identifiable: they enter only through their product, "
+        f"{' * '.join(names)} = {math.prod(float(estimates.params[name][0]) for name in names):.6g}, "
+        "and the split shown is arbitrary (fix all but one of them)"
+        for names in estimates.problem.space.products
+    ]
+
+
+def undetermined(estimates: Estimates) -> list[str]:
+    """Combinations of parameters that the first sample leaves uncertain by more than a factor of 10 either way."""
+    space, hessian = estimates.problem.space, estimates.searches.jets[0, 1:, 1:]
+    inside = ~(estimates.searches.points[0, : len(space.free)] == estimates.searches.boxes[0]).any(axis=0)
+    names = [name for name, free in zip(space.free, inside, strict=True) if free]
+    curvatures, directions = np.linalg.eigh(hessian[np.ix_(inside, inside)])
+    weak = curvatures < (1.96 / math.log(10)) ** 2
+    found = [describe_direction(names, direction) for direction in directions.T[weak]]
+    return [*_products(estimates), *(f"the data cannot determine {text}" for text in found)]
+
+
+def _edges(estimates: Estimates) -> list[str]:
+    problem, search = estimates.problem, estimates.searches.take(0)
+    space, free = problem.space, len(problem.space.free)
+    moved = search.points[:free] - search.starts[:free]
+    at_low, at_high = search.points[:free] == problem.box[0]
+    notes = []
+    for slot in np.flatnonzero(at_low | at_high):
+        name, value = space.free[slot], estimates.params[space.free[slot]][0]
+        limit = space.bounds.get(name, (math.nan, math.nan))[int(at_high[slot])]
+        if math.isclose(value, limit, rel_tol=1e-9, abs_tol=1e-300):
+            notes.append(f"{name} is at its {'upper' if at_high[slot] else 'lower'} bound, {limit:g}")
+        else:
+            notes.append(f"the threshold set by {name} is at the smallest failure time")
+    inside = np.flatnonzero(~(at_low | at_high))
+    running = np.abs(moved) > (REACH - 1e-6 if search.stops == Stop.STATIONARY else FAR)
+    if search.stops == Stop.FLAT and len(inside):
+        # A search may begin far out, from a nested family's fit, so distance also counts from the usual start.
+        from_usual = (search.points - starting_points(problem, None)[0, 0])[:free]
+        moved = np.where(running, moved, from_usual)
+        running = np.abs(moved) > FAR
+        curvatures, directions = np.linalg.eigh(search.jets[1:, 1:][np.ix_(inside, inside)])
+        flat = directions[:, curvatures <= max(curvatures[0], 1e-8)]
+        running[inside] &= np.abs(flat).max(axis=1) > 0.02
+        if not running[inside].any() and not space.products:
+            notes.append(f"the data cannot determine {describe_direction([space.free[i] for i in inside], flat[:, 0])}")
+    for slot in inside[running[inside]]:
+        parameter = space.parameters[space.free[slot]]
+        limit = parameter.high if moved[slot] > 0 else parameter.low
+        notes.append(f"{space.free[slot]} runs off toward {limit:g}".replace("inf", "infinity", math.isinf(limit)))
+    if search.stops in (Stop.STALLED, Stop.EXHAUSTED):
+        notes.append("the objective was still improving there and may have no optimum")
+    if problem.method == "moments" and search.jets[0, 0] >= MOMENTS_SOLVED:
+        notes.append("no member of the family was found with exactly the sample's moments, so this is the nearest")
+    return notes
+
+
+def explain(estimates: Estimates) -> str:
+    """The message for the first sample's fit."""
+    if estimates.codes[0] == FAILED:
+        return {
+            Stop.NO_START: "the objective is not finite at any starting value; the data may lie outside the support",
+            Stop.FLAT: "the objective is flat at the starting value; try a start nearer the data",
+            Stop.STALLED: "the search stalled at a point that is not a smooth optimum; try another start",
+            Stop.EXHAUSTED: "the search did not converge; try another start",
+        }[Stop(estimates.searches.stops[0])]
+    if estimates.codes[0] == CONVERGED:
+        notes = ["an interior optimum, with zero gradient and positive curvature"]
+    else:
+        notes = [*_products(estimates), *_edges(estimates)]
+    if estimates.passed_over[0]:
+        notes.append("it is local, since another start ran off toward an edge with a better objective")
+    return "; ".join(notes)

@@ -1,0 +1,121 @@
+"""Wald, bootstrap and credible intervals for any quantity."""
+
+from __future__ import annotations
+
+import warnings
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hazardbook._checks import number_between
+from hazardbook._types import Array
+from hazardbook.estimation.bootstrap import refits
+from hazardbook.estimation.profile import profile_limits
+from hazardbook.estimation.quantities import Quantity
+from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
+from hazardbook.kernel.newton import Stop
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hazardbook.estimation.bayes import Posterior
+
+_NORMAL = NormalDist()
+
+
+def regular(estimates: Estimates) -> Array:
+    """Which fits are interior maxima of the likelihood, so that its curvature measures their precision."""
+    searches, free = estimates.searches, len(estimates.problem.space.free)
+    inside = ~(searches.points[:, None, :free] == searches.boxes).any(axis=(1, 2))
+    return (
+        (searches.stops == Stop.STATIONARY) & inside & (estimates.codes != FAILED) & (estimates.problem.method == "mle")
+    )
+
+
+def standard_errors(estimates: Estimates, quantity: Quantity) -> Array:
+    """Delta-method errors on the quantity's unbounded scale, for each sample; NaN where the fit is not regular."""
+    space, usable = estimates.problem.space, regular(estimates)
+    errors = np.full((space.size, len(quantity.labels)), np.nan)
+    if usable.any():
+        # Differences along the principal axes, each scaled by its own error, are well conditioned even on a ridge.
+        curvatures, axes = np.linalg.eigh(estimates.searches.jets[usable, 1:, 1:])
+        spreads = 1 / np.sqrt(np.maximum(curvatures, 1e-300))
+        variance = np.zeros(errors[usable].shape)
+        for axis in range(len(space.free)):
+            length = np.minimum(1e-3 * spreads[:, [axis]], 1e-3)
+            step = np.pad(axes[:, :, axis] * length, ((0, 0), (0, len(space.fixed))))
+            ahead, behind = (
+                quantity.unbounded(space.params(estimates.searches.points[usable] + s)) for s in (step, -step)
+            )
+            variance += np.where(ahead == behind, 0, (ahead - behind) / (2 * length) * spreads[:, [axis]]) ** 2
+        errors[usable] = np.sqrt(variance)
+    return errors
+
+
+def _bootstrap(
+    estimates: Estimates, quantity: Quantity, centre: Array, z: float, resamples: int, random_state: Any
+) -> tuple[Array, dict[str, int]]:
+    """The bias-corrected percentile interval. Fits at an edge count like any other; failed ones are reported."""
+    values, codes = [], []
+    for batch in refits(estimates, resamples, random_state):
+        codes.append(batch.codes)
+        if (found := batch.codes != FAILED).any():
+            values.append(quantity.unbounded({name: value[found] for name, value in batch.params.items()}))
+    counts = dict(zip(STATUSES, np.bincount(np.concatenate(codes), minlength=3).tolist(), strict=True))
+    if counts["failed"] > 0.5 * resamples:
+        raise ValueError(f"{counts['failed']} of {resamples} bootstrap samples could not be fitted; try 'profile'")
+    if counts["failed"] > 0.01 * resamples:
+        warnings.warn(
+            f"the interval leaves out {counts['failed']} of {resamples} bootstrap fits that failed", stacklevel=5
+        )
+    draws, limits = np.concatenate(values), []
+    for column, middle in zip(draws.T, centre, strict=True):
+        bias = _NORMAL.inv_cdf((np.sum(column < middle) + 0.5 * np.sum(column == middle) + 0.5) / (len(column) + 1))
+        limits.append(np.quantile(column, [_NORMAL.cdf(2 * bias + side * z) for side in (-1, 1)], method="nearest"))
+    return np.transpose(limits), counts
+
+
+def interval_table(
+    estimates: Estimates,
+    posterior: Posterior | None,
+    quantity: Quantity,
+    level: float = 0.95,
+    method: str | None = None,
+    resamples: int = 999,
+    random_state: Any = 0,
+) -> pd.DataFrame:
+    """The table's ``attrs`` record the method, the level and, for the bootstrap, the count of fits by status."""
+    import pandas as pd
+
+    tail = (1 - number_between("level", level, 0, 1)) / 2
+    z = _NORMAL.inv_cdf(1 - tail)
+    details: dict[str, int] = {}
+    allowed = ("credible",) if posterior else ("wald", "profile", "bootstrap")
+    method = method or ("credible" if posterior else "wald" if regular(estimates)[0] else "bootstrap")
+    if method not in allowed:
+        raise ValueError(f"the interval method for this fit must be {' or '.join(map(repr, allowed))}, not {method!r}")
+    if not estimates.problem.space.free:
+        raise ValueError("every parameter is fixed, so there is nothing to give an interval for")
+    if method in ("wald", "profile") and estimates.problem.method != "mle":
+        raise ValueError(f"a {method} interval needs a maximum likelihood fit; use method='bootstrap'")
+    if method == "wald" and not regular(estimates)[0]:
+        raise ValueError("a Wald interval does not apply at an edge or a threshold; use 'profile' or 'bootstrap'")
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        if posterior:
+            draws = quantity.back(quantity.unbounded(posterior.thinned()))
+            estimate, limits = draws.mean(axis=0), np.quantile(draws, [tail, 1 - tail], axis=0, method="nearest")
+        else:
+            centre = quantity.unbounded(estimates.params)[0]
+            if method == "wald":
+                limits = centre + np.array([[-z], [z]]) * standard_errors(estimates, quantity)
+            elif method == "profile":
+                limits = profile_limits(estimates, quantity, centre, standard_errors(estimates, quantity)[0], z)
+            else:
+                limits, details = _bootstrap(estimates, quantity, centre, z, resamples, random_state)
+            estimate, limits = quantity.back(centre), quantity.back(limits)
+    table = pd.DataFrame(
+        {"estimate": estimate, "lower": limits[0], "upper": limits[1]}, pd.Index(quantity.labels, name=quantity.name)
+    )
+    table.attrs = {"method": method, "level": level, **details}
+    return table

@@ -1,0 +1,122 @@
+"""Each estimation method, as the terms whose sum it minimises."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.kernel.objective import CARRIED, RESIDUAL
+from hazardbook.laws.law import level_of_cdf, level_of_sf
+from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.sample import Sample, Term
+
+
+class Ordered(NamedTuple):
+    """Sorted lifetimes in which the failures come first, as complete, Type I and Type II samples have them."""
+
+    times: Array
+    failed: Array
+    positions: Array  # i / (n + 1), the mean of F at the i-th order statistic
+
+
+def _ordered(sample: Sample, method: str) -> Ordered:
+    if isinstance(sample, Lifetimes) and not sample.has_intervals and not sample.entry.any():
+        units = sample.one_per_unit()
+        order = np.lexsort((~units.failed, units.times))
+        times, failed = (np.take_along_axis(part, order, axis=1) for part in (units.times, units.failed))
+        if (failed | (times == times[:, -1:])).all():
+            size = times.shape[1]
+            return Ordered(times, failed, np.broadcast_to(np.arange(1, size + 1) / (size + 1), times.shape))
+    raise ValueError(
+        f"method {method!r} needs a complete sample, or Type I or Type II censoring (every censored unit at the "
+        "last time); use 'mle' for random or interval censoring, late entry and records"
+    )
+
+
+def _spread(data: Ordered) -> Array:
+    """The root mean square distance of the failures from their mean, or their size if they are all equal."""
+    failures = np.maximum(data.failed.sum(axis=1, keepdims=True), 1)
+    relative = data.times / data.times[:, -1:]
+    centred = relative - (relative * data.failed).sum(axis=1, keepdims=True) / failures
+    spread = np.sqrt((centred**2 * data.failed).sum(axis=1, keepdims=True) / failures)
+    return np.where(spread > 0, spread, 1.0) * data.times[:, -1:]
+
+
+def spacings(data: Ordered, free: int) -> list[Term]:
+    """Minus the sum of the log spacings of F. A tie contributes the density in place of its empty spacing."""
+    times, failed = data.times, data.failed
+    before, after = times[:, :-1], times[:, 1:]
+    neighbour_gap = np.pad(after - before, ((0, 0), (1, 1)), mode="edge") if times.shape[1] > 1 else np.zeros((1, 2))
+    # A gap far smaller than those beside it is a tie to within rounding: its spacing is the density times a constant.
+    tied = after - before <= np.maximum(1e-4 * np.minimum(neighbour_gap[:, :-2], neighbour_gap[:, 2:]), 1e-9 * after)
+    stopped_later = failed[:, :-1] & ~failed[:, 1:] & ~tied  # Type I: the last spacing ends when the test stops
+    beyond = (~failed).sum(axis=1, keepdims=True) + 1 - stopped_later.sum(axis=1, keepdims=True)
+    return [
+        Term("cdf", 1.0 * failed[:, :1], times[:, :1]),
+        Term("interval", 1.0 * ((failed[:, 1:] & ~tied) | stopped_later), before, after),
+        Term("density", 1.0 * (failed[:, 1:] & tied), 0.5 * (before + after)),
+        Term("survival", 1.0 * beyond, times[:, -1:]),
+    ]
+
+
+def least_squares(data: Ordered, free: int) -> list[Term]:
+    """The squared distance of F at each failure from its plotting position."""
+    return [Term("cdf_gap", 1.0 * data.failed, data.times, data.positions)]
+
+
+def weighted_least_squares(data: Ordered, free: int) -> list[Term]:
+    """The same, with each distance weighted by the inverse variance of a uniform order statistic (over n + 2)."""
+    return [Term("cdf_gap", data.failed / (data.positions * (1 - data.positions)), data.times, data.positions)]
+
+
+def percentiles(data: Ordered, free: int) -> list[Term]:
+    """The squared distance of each failure from the quantile at its plotting position, in units of the spread."""
+    levels = np.broadcast_to(level_of_cdf(data.positions[0]), data.times.shape)
+    return [Term("quantile_gap", data.failed / _spread(data) ** 2, levels, data.times)]
+
+
+def moments(data: Ordered, free: int) -> list[Term]:
+    """The mismatch between the law's first moments and the sample's, one for each free parameter.
+
+    With r failures of n, the sum of x^k over the failures, divided by n, estimates the integral of Q(p)^k up to
+    p = r/n. Equating those two is consistent under censoring, and is the usual method when r = n. Taking the
+    powers about the sample's mean, in units of its spread, keeps the solution and makes it far easier to find.
+    """
+    share = data.failed.mean(axis=1, keepdims=True)
+    nodes, step = np.linspace(-3.0, 4.5, 61, retstep=True)  # tanh-sinh quadrature, reaching far into the upper tail
+    rest = 1 / (1 + np.exp(np.pi * np.sinh(nodes)))
+    done = 1 / (1 + np.exp(-np.pi * np.sinh(nodes)))
+    levels = np.where(done < 0.5, level_of_cdf(share * done), level_of_sf(1 - share + share * rest))
+    weights = share * step * np.pi * np.cosh(nodes) * rest * done
+    centre = (data.failed * data.times).mean(axis=1, keepdims=True) / np.where(share > 0, share, 1)
+    spread, terms = _spread(data), []
+    for order in range(1, free + 1):
+        observed = (data.failed * ((data.times - centre) / spread) ** order).mean(axis=1, keepdims=True)
+        terms += [
+            Term("constant", np.ones(share.shape), observed, link=CARRIED),
+            Term(f"moment {order}", -weights / spread**order, levels, centre, RESIDUAL),
+        ]
+    return terms
+
+
+_ORDER_METHODS: dict[str, Callable[[Ordered, int], list[Term]]] = {
+    "mps": spacings,
+    "ls": least_squares,
+    "wls": weighted_least_squares,
+    "percentile": percentiles,
+    "moments": moments,
+}
+METHODS = ("mle", *_ORDER_METHODS, "bayes")
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+
+
+def objective_terms(method: str, sample: Sample, free: int) -> list[Term]:
+    check_method(method)
+    if method in _ORDER_METHODS:
+        return _ORDER_METHODS[method](_ordered(sample, method), free)
+    return sample.likelihood_terms()

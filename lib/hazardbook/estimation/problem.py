@@ -1,0 +1,120 @@
+"""An objective over a batch of samples, ready for the solver."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.estimation.objectives import objective_terms
+from hazardbook.estimation.space import Bounds, Part, Space
+from hazardbook.estimation.terms import tapes
+from hazardbook.kernel.machine import FIRST, SECOND, WEIGHT, allocate_registers
+from hazardbook.kernel.newton import minimise
+from hazardbook.laws.family import Family
+from hazardbook.samples.sample import Sample, Term
+
+ITERATIONS = 400
+REACH = 50.0  # no coordinate moves further than this from its start: a factor of 5e21 for a positive parameter
+
+
+class Searches(NamedTuple):
+    """The ends of some searches, one to a row."""
+
+    starts: Array
+    points: Array
+    boxes: Array
+    jets: Array  # [0, 0] is the objective, the rest of row 0 its gradient, and [1:, 1:] its Hessian
+    stops: Array  # a kernel.newton.Stop
+    evaluations: Array
+
+    @property
+    def values(self) -> Array:
+        return self.jets[:, 0, 0]
+
+    def take(self, rows: Any) -> "Searches":
+        return Searches(*(field[rows] for field in self))
+
+
+class Problem:
+    """``extra`` terms are added to the first part's objective, for instance to impose a constraint."""
+
+    def __init__(
+        self,
+        parts: Sequence[Part],
+        method: str = "mle",
+        fixed: Mapping[str, Any] | None = None,
+        bounds: Bounds | None = None,
+        extra: Sequence[Term] = (),
+    ) -> None:
+        self.parts, self.method = parts, method
+        self.space = space = Space(parts, fixed, bounds)
+        self._terms = [(0, term) for term in extra]
+        for index, part in enumerate(parts):
+            free = sum(name in space.free for name in part.names)
+            terms = objective_terms(method, part.sample, free)
+            self._terms += [(index, term) for term in terms if term is terms[0] or term.weight.any()]
+        self._ends = np.cumsum([term.weight.shape[1] for _, term in self._terms])
+        self._data = np.empty((space.size, 3, self._ends[-1]))
+        for (_, term), end in zip(self._terms, self._ends, strict=True):
+            rows = self._data[:, :, end - term.weight.shape[1] : end]
+            rows[:, FIRST], rows[:, SECOND], rows[:, WEIGHT] = term.first, term.second, term.weight
+        self.box = space.box(below_data=method in ("mle", "mps", "bayes"))
+
+    @classmethod
+    def of(
+        cls, family: Family, sample: Sample, method: str = "mle", fixed: Any = None, bounds: Any = None
+    ) -> "Problem":
+        return cls([Part(family, sample, family.names)], method, fixed, bounds)
+
+    def _program(self, derivatives: bool) -> tuple[Array, Array]:
+        pieces, table, length = [], [], 0
+        for (index, term), end in zip(self._terms, self._ends, strict=True):
+            roots, main = tapes(self.parts[index].family, term.kind, self.space.wiring(index, derivatives))
+            table.append([length, length + len(roots), length + len(roots) + len(main), end, term.link])
+            pieces += [roots, main]
+            length += len(roots) + len(main)
+        return np.concatenate(pieces), np.array(table, dtype=np.int64)
+
+    def _run(self, starts: Array, samples: Any, iterations: int, derivatives: bool) -> Searches:
+        free, count = len(self.space.free), len(starts)
+        samples = np.arange(count) % self.space.size if samples is None else np.array(samples, dtype=np.int64)
+        points, boxes = np.array(starts, dtype=float, order="C"), self.box[samples]
+        if iterations:
+            np.maximum(boxes[:, 0], points[:, :free] - REACH, out=boxes[:, 0])
+            np.minimum(boxes[:, 1], points[:, :free] + REACH, out=boxes[:, 1])
+        program, table = self._program(derivatives)
+        size = 1 + free * derivatives
+        jets, stops = np.empty((count, size, size)), np.empty((count, 2), dtype=np.int64)
+        minimise(
+            program, table, self._data, samples, points, boxes, iterations, allocate_registers(program), jets, stops
+        )
+        return Searches(starts, points, boxes, jets, stops[:, 0], stops[:, 1])
+
+    def search(self, starts: Array, samples: Any = None, iterations: int = ITERATIONS) -> Searches:
+        """Local searches, one from each row of ``starts``; by default the rows cycle through the samples."""
+        return self._run(starts, samples, iterations, True)
+
+    def values(self, points: Array, samples: Any = None) -> Array:
+        """The objective alone, which is infinite outside the domain."""
+        return self._run(points, samples, 0, False).values
+
+    def into_box(self, points: Array) -> Array:
+        """Starting points moved inside the box, and rounded so that processors which differ in a last bit agree."""
+        free = len(self.space.free)
+        rounded = np.rint(points[..., :free] * 2.0**30) / 2.0**30
+        points[..., :free] = np.minimum(np.maximum(rounded, self.box[:, 0]), self.box[:, 1])
+        return points
+
+
+def loglik(parts: Sequence[Part], params: Mapping[str, Any]) -> Array:
+    """Each sample's log-likelihood, at one set of parameters for all or at one for each; NaN where those are NaN."""
+    placeholders = {
+        name: parameter.at(np.array(0.0))
+        for part in parts
+        for name, parameter in zip(part.names, part.family.parameters, strict=True)
+    }
+    problem = Problem(parts, fixed=placeholders)
+    _, *columns = np.broadcast_arrays(np.empty(problem.space.size), *(params[name] for name in placeholders))
+    points = np.stack(columns, axis=-1)
+    return np.where(np.isnan(points).any(axis=1), np.nan, -problem.values(points))

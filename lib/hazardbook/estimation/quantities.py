@@ -1,0 +1,75 @@
+"""Things to estimate from a fit, each on a scale with no bounds, where its sampling distribution is nearest normal."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardbook._checks import numbers
+from hazardbook._types import Array
+from hazardbook.estimation.space import Space
+from hazardbook.laws.family import Family
+from hazardbook.laws.law import Law, level_of_cdf
+
+Params = Mapping[str, Array]
+
+
+class Quantity(NamedTuple):
+    name: str
+    labels: Sequence[Any]
+    unbounded: Callable[[Params], Array]  # one row for each set of parameters, one column for each label
+    back: Callable[[Array], Array]
+    # For a profile: what to hold so that column j takes a value. Either parameters, or (time, log cumulative hazard).
+    constraint: Callable[[int, float], Mapping[str, Any] | tuple[float, float]] | None = None
+
+
+def laws_in_rows(family: Family, params: Params) -> Law:
+    """One law for each set of parameters, shaped to broadcast against a row of times."""
+    return Law(family, {name: np.asarray(params[name])[:, None] for name in family.names})
+
+
+def parameters(space: Space) -> Quantity:
+    chosen = [space.parameters[name] for name in space.free]
+    # Where the others of a product are held at 1, the free factor is the product.
+    products = {names[0]: " * ".join(names) for names in space.products if names[-1] in space.fixed}
+    return Quantity(
+        "parameter",
+        [products.get(name, name) for name in space.free],
+        lambda params: np.stack([space.parameters[name].to_coordinate(params[name]) for name in space.free], axis=-1),
+        lambda values: np.stack([parameter.at(values[..., j]) for j, parameter in enumerate(chosen)], axis=-1),
+        lambda j, value: {space.free[j]: chosen[j].at(np.array(value))},
+    )
+
+
+def _list_between(name: str, values: ArrayLike, high: float) -> Array:
+    array = np.atleast_1d(numbers(name, values))
+    if array.ndim > 1 or not array.size or not ((array > 0) & (array < high)).all():
+        raise ValueError(f"{name} must be one or more numbers strictly between 0 and {high:g}, not {values!r}")
+    return array
+
+
+def reliability(family: Family, times: ArrayLike) -> Quantity:
+    ages = _list_between("times", times, np.inf)
+    return Quantity(
+        "time",
+        ages.tolist(),
+        lambda params: -np.log(-laws_in_rows(family, params).logsf(ages)),
+        lambda values: np.exp(-np.exp(-values)),
+        lambda j, value: (ages[j], -value),
+    )
+
+
+def quantile(family: Family, q: ArrayLike) -> Quantity:
+    fractions = _list_between("q", q, 1)
+    return Quantity(
+        "q",
+        fractions.tolist(),
+        lambda params: np.log(laws_in_rows(family, params).ppf(fractions)),
+        np.exp,
+        lambda j, value: (np.exp(value), float(level_of_cdf(fractions[j]))),
+    )
+
+
+def mean_life(family: Family) -> Quantity:
+    return Quantity("", ["mean life"], lambda params: np.log(laws_in_rows(family, params).mean()), np.exp)

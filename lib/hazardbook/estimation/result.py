@@ -1,0 +1,151 @@
+"""The result of fitting one sample."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from hazardbook.estimation import quantities
+from hazardbook.estimation.diagnosis import undetermined
+from hazardbook.estimation.goodness import goodness_of_fit
+from hazardbook.estimation.intervals import interval_table
+from hazardbook.estimation.solving import Estimates
+from hazardbook.laws.law import Law
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hazardbook.estimation.bayes import Posterior
+
+
+class FitError(RuntimeError):
+    """No estimate was found."""
+
+
+class BoundaryWarning(UserWarning):
+    """The estimate is at, or runs off to, an edge of the parameter space, or is otherwise not to be trusted."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What the fits of one and of two samples have in common."""
+
+    params: dict[str, float]
+    loglik: float
+    status: str
+    message: str
+    method: str
+    _estimates: Estimates = field(kw_only=True)
+    _posterior: Posterior | None = field(kw_only=True, default=None)
+
+    @property
+    def n(self) -> int:
+        return sum(part.sample.counts()[0] for part in self._estimates.problem.parts)
+
+    @property
+    def failures(self) -> int:
+        return sum(part.sample.counts()[1] for part in self._estimates.problem.parts)
+
+    @property
+    def free_parameters(self) -> int:
+        """How many parameters were estimated, counting those that enter only as a product once."""
+        space = self._estimates.problem.space
+        return len(space.parameters) - len(space.given_fixed) - sum(len(names) - 1 for names in space.products)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.free_parameters - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        """AIC with its small-sample correction; infinite if there are too few observations to make it."""
+        count = self.free_parameters
+        return self.aic + 2 * count * (count + 1) / (self.n - count - 1) if self.n > count + 1 else math.inf
+
+    @property
+    def bic(self) -> float:
+        return self.free_parameters * math.log(self.n) - 2 * self.loglik
+
+    @property
+    def priors(self) -> dict[str, str]:
+        """For a Bayesian fit, each free parameter's prior in words."""
+        return {} if self._posterior is None else self._posterior.priors
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """For a Bayesian fit, the sample from the posterior."""
+        import pandas as pd
+
+        if self._posterior is None:
+            raise ValueError("only a fit with method='bayes' has posterior draws")
+        return pd.DataFrame(self._posterior.draws)
+
+    def undetermined(self) -> list[str]:
+        """The combinations of parameters that the data leave uncertain by more than a factor of 10 either way."""
+        if self.method not in ("mle", "bayes"):
+            raise ValueError("this diagnostic reads the curvature of the likelihood, so it needs method='mle'")
+        return undetermined(self._estimates)
+
+    def _table(self, quantity: quantities.Quantity, **options: Any) -> pd.DataFrame:
+        return interval_table(self._estimates, self._posterior, quantity, **options)
+
+    def intervals(
+        self, level: float = 0.95, method: str | None = None, resamples: int = 999, random_state: Any = 0
+    ) -> pd.DataFrame:
+        """Each free parameter's ``estimate``, ``lower`` and ``upper`` limit.
+
+        ``method`` is "wald", "profile" or "bootstrap". By default it is Wald's for a converged maximum likelihood fit
+        and the bootstrap otherwise; a Bayesian fit gives posterior means and equal-tailed credible intervals.
+        """
+        quantity = quantities.parameters(self._estimates.problem.space)
+        return self._table(quantity, level=level, method=method, resamples=resamples, random_state=random_state)
+
+    def _summary(self) -> list[tuple[str, str]]:
+        rows = [(name, f"{value:.6g}") for name, value in self.params.items()]
+        rows += [(f"prior of {name}", text) for name, text in self.priors.items()]
+        status = self.status if self.message.startswith("an interior") and ";" not in self.message else None
+        return [*rows, ("log-likelihood", f"{self.loglik:.4f}"), ("status", status or f"{self.status}: {self.message}")]
+
+    def _title(self) -> str:
+        parts = self._estimates.problem.parts
+        data = " and ".join(part.sample.describe() for part in parts)
+        return f"{parts[0].family.name} fitted by {self.method} to {data}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *(f"  {name:<15} {text}" for name, text in self._summary())])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in self._summary())
+        return (
+            f'<div class="mathjax_ignore"><p>{escape(self._title())}</p><table class="dataframe">{rows}</table></div>'
+        )
+
+
+class Fit(Result):
+    """A fitted law, with ``params`` (fixed ones included), ``loglik``, ``status``, ``message`` and ``law``."""
+
+    @property
+    def law(self) -> Law:
+        return Law(self._estimates.problem.parts[0].family, dict(self.params))
+
+    def reliability(
+        self, times: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """The probability of surviving each time, with intervals as in :meth:`intervals`."""
+        return self._table(quantities.reliability(self.law.family, times), level=level, method=method, **options)
+
+    def quantile(self, q: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
+        """The time by which each fraction ``q`` has failed (0.1 gives the B10 life), with intervals."""
+        return self._table(quantities.quantile(self.law.family, q), level=level, method=method, **options)
+
+    def mean_life(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
+        """The mean lifetime, with a Wald, bootstrap or credible interval."""
+        return self._table(quantities.mean_life(self.law.family), level=level, method=method, **options)
+
+    def goodness_of_fit(self, resamples: int = 999, random_state: Any = 0) -> pd.DataFrame:
+        """Kolmogorov-Smirnov, Anderson-Darling and Cramér-von Mises statistics with parametric bootstrap p-values."""
+        return goodness_of_fit(self._estimates, resamples, random_state)

@@ -1,0 +1,147 @@
+"""From a problem to estimates: starting values, the choice among searches, and an honest status."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.estimation.problem import ITERATIONS, REACH, Problem, Searches, loglik
+from hazardbook.kernel.newton import Stop
+
+STATUSES = ("converged", "boundary", "failed")
+CONVERGED, BOUNDARY, FAILED = range(3)
+FAR = math.log(100)  # a search that moved this far and was still improving has run off, not merely failed
+MOMENTS_SOLVED = 1e-13  # the moment objective below which its equations count as solved
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The chosen search for each sample of a problem."""
+
+    problem: Problem
+    searches: Searches
+    codes: Array  # indexes STATUSES
+    passed_over: Array  # whether a search that ran off had a better objective than the chosen one
+
+    @property
+    def status(self) -> Array:
+        return np.array(STATUSES)[self.codes]
+
+    @cached_property
+    def params(self) -> dict[str, Array]:
+        """NaN where the fit failed: a starting value is never passed off as an estimate."""
+        space, failed = self.problem.space, self.codes == FAILED
+        params = space.params(self.searches.points)
+        for name in space.free:
+            if name in space.bounds:  # exp(log(bound)) may miss the bound by a last bit
+                params[name] = np.clip(params[name], *space.bounds[name])
+        return {
+            name: value if name in space.given_fixed else np.where(failed, np.nan, value)
+            for name, value in params.items()
+        }
+
+    @cached_property
+    def loglik(self) -> Array:
+        if self.problem.method == "mle":
+            return np.where(self.codes == FAILED, np.nan, -self.searches.values)
+        return loglik(self.problem.parts, self.params)
+
+    def columns(self) -> dict[str, Array]:
+        return {**self.params, "loglik": self.loglik, "status": self.status}
+
+
+def obstacles(problem: Problem) -> dict[str, Array]:
+    """A part is only asked to identify the parameters that it does not share."""
+    found: dict[str, Array] = {}
+    for part in problem.parts:
+        others = {name for other in problem.parts if other is not part for name in other.names}
+        if own := sum(name in problem.space.free and name not in others for name in part.names):
+            for reason, applies in part.sample.obstacles(own).items():
+                found[reason] = found.get(reason, False) | applies
+    return found
+
+
+def classify(problem: Problem, searches: Searches) -> tuple[Array, Array]:
+    """Each search's status, and whether it was still improving when it left the range of sensible values."""
+    free = len(problem.space.free)
+    coordinates, stops = searches.points[:, :free], searches.stops
+    distance = np.abs(coordinates - searches.starts[:, :free]).max(axis=1, initial=0.0)
+    at_edge = (coordinates[:, None] == searches.boxes).any(axis=(1, 2))
+    ran_off = ((stops == Stop.STALLED) | (stops == Stop.EXHAUSTED)) & (distance > FAR)
+    settled = (stops == Stop.STATIONARY) | ((stops == Stop.FLAT) & (distance > 0))
+    interior = (stops == Stop.STATIONARY) & ~at_edge & (not problem.space.products)
+    if problem.method == "moments":
+        interior &= searches.values < MOMENTS_SOLVED
+    codes = np.where(interior, CONVERGED, np.where(settled | ran_off, BOUNDARY, FAILED))
+    return codes, ran_off | (distance > REACH - 1e-6)
+
+
+def starting_points(
+    problem: Problem, start: Mapping[str, Any] | None, hints: Sequence[Mapping[str, Any]] = ()
+) -> Array:
+    """Candidate points, indexed by candidate, sample and coordinate. Hints come first."""
+    space = problem.space
+    given = space.checked(start, "start")
+    for names in space.products:  # a held factor hands its starting value to the one that carries the product
+        if names[-1] in space.fixed and given.keys() & set(names):
+            given[names[0]] = np.asarray(math.prod(given.get(name, 1.0) for name in names))
+    if given.keys() >= set(space.free):
+        return problem.into_box(space.points(given)[None])
+    by_part = [
+        [
+            dict(zip(part.names, map(guess.__getitem__, part.family.names), strict=True))
+            for guess in part.family.starts(rough)
+        ]
+        for part, rough in zip(problem.parts, space.rough, strict=True)
+    ]
+    guesses = [
+        {name: value for guesses in by_part for name, value in guesses[i % len(guesses)].items()}
+        for i in range(max(map(len, by_part)))
+    ]
+    return problem.into_box(np.stack([space.points({**guess, **given}) for guess in (*hints, *guesses)]))
+
+
+def _most_promising(problem: Problem, candidates: Array, tries: int, keep: int) -> Array:
+    """The first ``keep`` candidates, then those with the best objective, leaving out repeats."""
+    if len(candidates) <= min(tries, keep + 1):
+        return candidates
+    values = problem.values(candidates.reshape(-1, candidates.shape[-1])).reshape(candidates.shape[:2])
+    values[:keep] = np.where(np.isfinite(values[:keep]), -1e300 / np.arange(1, keep + 1)[:, None], np.inf)
+    order = np.argsort(values, axis=0, kind="stable")
+    ranked = np.take_along_axis(values, order, axis=0)
+    ranked[1:][ranked[1:] == ranked[:-1]] = np.inf
+    order = np.take_along_axis(order, np.argsort(ranked, axis=0, kind="stable"), axis=0)[:tries]
+    return np.take_along_axis(candidates, order[..., None], axis=0)
+
+
+def solve(
+    problem: Problem,
+    start: Mapping[str, Any] | None = None,
+    tries: int | None = None,
+    iterations: int = ITERATIONS,
+    hints: Sequence[Mapping[str, Any]] = (),
+) -> Estimates:
+    """With ``start``, one local search for each sample; without, the best of ``tries`` from data-driven starts."""
+    size = problem.space.size
+    tries = tries or (1 if start else len(hints) + 2 * len(problem.space.free) or 1)
+    candidates = _most_promising(problem, starting_points(problem, start, hints), tries, (len(hints) + 1) * (tries > 1))
+    searches = problem.search(candidates.reshape(-1, candidates.shape[-1]), iterations=iterations)
+    codes, diverged = classify(problem, searches)
+    passed_over = np.zeros(size, dtype=bool)
+    if len(candidates) > 1:
+        # An unbounded likelihood always favours the search that ran off, so such a search yields to a true optimum.
+        values = np.where(codes == FAILED, np.inf, searches.values + 1e-7 * (codes != CONVERGED)).reshape(-1, size)
+        diverged, converged = diverged.reshape(-1, size), (codes == CONVERGED).reshape(-1, size)
+        stationary = (searches.stops == Stop.STATIONARY).reshape(-1, size) & ~diverged
+        optimum = (stationary if problem.space.products else converged).any(axis=0)
+        yields = diverged & optimum & (problem.method in ("mle", "mps", "bayes"))
+        rows = np.where(yields, np.inf, values).argmin(axis=0) * size + np.arange(size)
+        passed_over = values.min(axis=0) < values.ravel()[rows] - 1e-6
+        searches, codes = searches.take(rows), codes[rows]
+    for applies in obstacles(problem).values():
+        codes[applies] = FAILED
+    return Estimates(problem, searches, codes, passed_over)

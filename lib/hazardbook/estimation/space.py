@@ -1,0 +1,154 @@
+"""The parameters of a problem: which are free, their bounds, and the coordinates that the solver moves in."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hazardbook._types import Array
+from hazardbook.estimation.terms import Wiring
+from hazardbook.laws.family import Family, Rough
+from hazardbook.laws.parameter import Parameter
+from hazardbook.samples.sample import Sample
+
+Bounds = Mapping[str, tuple[float | None, float | None]]
+
+
+class Part(NamedTuple):
+    """A sample and its family. ``names`` are the problem's names for the family's parameters; parts may share some."""
+
+    family: Family
+    sample: Sample
+    names: tuple[str, ...]
+
+    def own(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: params[known_as] for name, known_as in zip(self.family.names, self.names, strict=True)}
+
+
+class Space:
+    def __init__(self, parts: Sequence[Part], fixed: Mapping[str, Any] | None, bounds: Bounds | None) -> None:
+        self.parts, self.size = parts, len(parts[0].sample)
+        self.parameters: dict[str, Parameter] = {
+            name: parameter
+            for part in parts
+            for name, parameter in zip(part.names, part.family.parameters, strict=True)
+        }
+        self.given_fixed, self.given_bounds = dict(self._named(fixed, "fixed")), dict(self._named(bounds, "bounds"))
+        self.fixed = self.checked(fixed, "fixed")
+        self.bounds = {name: self._interval(name, pair) for name, pair in self.given_bounds.items()}
+        self._check_within_bounds(self.fixed, "fixed")
+        self.products = self._pin_redundant()
+        self.free = [name for name in self.parameters if name not in self.fixed]
+        self.order = [*self.free, *self.fixed]
+        self.thresholds = [self._threshold(part) for part in parts]
+
+    @cached_property
+    def rough(self) -> list[Rough]:
+        return [part.sample.rough() for part in self.parts]
+
+    def _named(self, given: Mapping[str, Any] | None, role: str) -> Mapping[str, Any]:
+        if given is not None and not isinstance(given, Mapping):
+            raise ValueError(f"{role} must be a dict keyed by parameter name, not {given!r}")
+        for name in given or {}:
+            if name not in self.parameters:
+                raise ValueError(f"{role} names {name!r}, but the parameters are {', '.join(self.parameters)}")
+        return given or {}
+
+    def checked(self, given: Mapping[str, Any] | None, role: str) -> dict[str, Array]:
+        """Values in their domains: one for all samples, or one for each."""
+        values = {
+            name: self.parameters[name].check(value, f"{role} ") for name, value in self._named(given, role).items()
+        }
+        for name, value in values.items():
+            if value.shape not in ((), (self.size,)):
+                raise ValueError(f"{role} {name} must be one number, or one for each of the {self.size} samples")
+        if role == "start":
+            self._check_within_bounds(values, role)
+        return values
+
+    def _check_within_bounds(self, values: Mapping[str, Array], role: str) -> None:
+        for name, (low, high) in self.bounds.items():
+            if name in values and not np.all((low <= values[name]) & (values[name] <= high)):
+                raise ValueError(f"{role} {name} lies outside its bounds ({low:g}, {high:g})")
+
+    def _interval(self, name: str, pair: Any) -> tuple[float, float]:
+        try:
+            low, high = (
+                end if given is None else float(given) for given, end in zip(pair, (-math.inf, math.inf), strict=True)
+            )
+        except (TypeError, ValueError):
+            raise ValueError(f"bounds for {name} must be a pair (low, high), not {pair!r}") from None
+        low, high = max(low, self.parameters[name].low), min(high, self.parameters[name].high)
+        if not low < high:
+            raise ValueError(f"bounds {pair!r} leave no room for {name}; use fixed to hold a parameter")
+        return low, high
+
+    def _pin_redundant(self) -> list[tuple[str, ...]]:
+        """Of parameters that enter only as a product, one carries the product and the others are held."""
+        products = []
+        for part in self.parts:
+            names = [part.names[part.family.names.index(name)] for name in part.family.only_product]
+            names = [name for name in names if name not in self.fixed]
+            # A shared parameter is the one to hold, so that each part keeps a product of its own.
+            names.sort(key=lambda name: sum(name in other.names for other in self.parts))
+            if len(names) > 1:
+                products.append(tuple(names))
+                if not self.bounds.keys() & set(names):
+                    self.fixed |= dict.fromkeys(names[1:], np.array(1.0))
+        return products
+
+    def _threshold(self, part: Part) -> int | None:
+        """If the support starts at a multiple of one parameter, searching on that start makes its limit a box."""
+        if part.family.lower == 0:
+            return None
+        for index, (name, symbol) in enumerate(zip(part.names, part.family.symbols, strict=True)):
+            proportional = not (part.family.lower / symbol).has(symbol) and part.family.parameters[index].low == 0
+            alone = name not in self.bounds and sum(name in other.names for other in self.parts) == 1
+            if name in self.free and proportional and (alone or part.family.lower == symbol):
+                return index
+        return None
+
+    def wiring(self, index: int, derivatives: bool) -> Wiring:
+        slots = tuple(self.order.index(name) for name in self.parts[index].names)
+        return Wiring(slots, len(self.free), self.thresholds[index], derivatives)
+
+    def points(self, params: Mapping[str, Any]) -> Array:
+        """Coordinates of the free parameters followed by the fixed values, along a last axis."""
+        values = {**params, **self.fixed}
+        for part, index in zip(self.parts, self.thresholds, strict=True):
+            if index is not None:
+                values[part.names[index]] = part.family.evaluate("lower", 1.0, part.own(values))
+        points = np.empty(
+            (*np.broadcast_shapes((self.size,), *(np.shape(values[name]) for name in self.order)), len(self.order))
+        )
+        for slot, name in enumerate(self.order):
+            points[..., slot] = (
+                values[name] if name in self.fixed else self.parameters[name].to_coordinate(values[name])
+            )
+        return points
+
+    def params(self, points: Array) -> dict[str, Array]:
+        values = {
+            name: points[..., slot] if name in self.fixed else self.parameters[name].at(points[..., slot])
+            for slot, name in enumerate(self.order)
+        }
+        for part, index in zip(self.parts, self.thresholds, strict=True):
+            if index is not None:
+                unit = part.family.evaluate("lower", 1.0, part.own({**values, part.names[index]: 1.0}))
+                values[part.names[index]] = values[part.names[index]] / unit
+        return {name: values[name] for name in self.parameters}
+
+    def box(self, below_data: bool) -> Array:
+        """Each sample's lowest and highest coordinates; ``below_data`` keeps a threshold under the first failure."""
+        box = np.empty((self.size, 2, len(self.free)))
+        box[:, 0], box[:, 1] = -np.inf, np.inf
+        for name, ends in self.bounds.items():
+            if name in self.free:
+                box[:, :, self.free.index(name)] = self.parameters[name].to_coordinate(ends)
+        for number, (part, index) in enumerate(zip(self.parts, self.thresholds, strict=True)):
+            if index is not None and below_data:
+                slot = self.free.index(part.names[index])
+                box[:, 1, slot] = np.minimum(box[:, 1, slot], np.log(self.rough[number].smallest) - 1e-11)
+        return box

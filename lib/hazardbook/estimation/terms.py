@@ -1,0 +1,98 @@
+"""What one row of each kind of term contributes, and its tape for a given family."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from hazardbook._types import Array
+from hazardbook.kernel.derivatives import differentiate, implicit_root
+from hazardbook.kernel.functions import Expm1, Select
+from hazardbook.kernel.graph import Graph
+from hazardbook.kernel.lowering import Lowering
+from hazardbook.kernel.machine import FIRST, ROOT, SECOND, WEIGHT
+from hazardbook.kernel.tape import assemble
+from hazardbook.laws.family import Family, level, log_excess, x
+from hazardbook.laws.primitives import Softplus, log1mexp
+
+y = sp.Symbol("_second", positive=True)
+_quantile = sp.Symbol("_quantile", positive=True)
+
+
+class Wiring(NamedTuple):
+    """Where a family's parameters are found in a point, whose free coordinates come first."""
+
+    slots: tuple[int, ...]
+    free: int
+    threshold: int | None  # the parameter whose coordinate is the log of the start of the support
+    derivatives: bool
+
+
+def _inside(family: Family, expression: sp.Expr, outside: sp.Expr, time: sp.Symbol = x) -> sp.Expr:
+    """Below a threshold the formula is evaluated at a harmless time, since 0 * NaN would spoil the derivatives."""
+    if family.lower == 0:
+        return expression
+    margin = time - family.lower
+    return Select(margin, expression.xreplace({time: Select(margin, time, 2 * family.lower)}), outside)
+
+
+def contribution(family: Family, kind: str) -> sp.Expr:
+    logsf, logcdf, odds = (family.expressions[what] for what in ("logsf", "logcdf", "logodds"))
+    match kind:
+        case "density":
+            return -family.expressions["logpdf"]
+        case "hazard":  # a k-record, with k in the second column
+            return -family.expressions["loghazard"] - sp.log(y)
+        case "survival":
+            return _inside(family, -logsf, sp.S.Zero)
+        case "cdf":
+            return -logcdf
+        case "interval":  # F(y) - F(x) = F(y) S(x) (1 - odds(x)/odds(y)), which cancels in neither tail
+            start = _inside(family, odds, sp.Integer(-1000))
+            return Softplus(-odds.xreplace({x: y})) + Softplus(start) - log1mexp(start - odds.xreplace({x: y}))
+        case "cdf_gap":
+            return (_inside(family, -Expm1(logsf), sp.S.Zero) - y) ** 2
+        case "curve_gap":
+            return (family.curve - y) ** 2
+        case "quantile_gap":
+            return (_quantile - y) ** 2
+        case "constant":
+            return level
+        case _ if kind.startswith("moment "):
+            return (_quantile - y) ** int(kind.split()[1])
+    raise ValueError(f"unknown kind of term {kind!r}")
+
+
+def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
+    graph = Graph()
+    coordinates = [graph.parameter(slot) for slot in range(wiring.free)]
+    bindings = {x: graph.column(FIRST), level: graph.column(FIRST), y: graph.column(SECOND)}
+    for parameter, slot in zip(family.parameters, wiring.slots, strict=True):
+        transform = parameter.from_coordinate(level) if slot < wiring.free else level
+        bindings[parameter.symbol] = Lowering(graph, {level: graph.parameter(slot)})(transform)
+    if wiring.threshold is not None:
+        symbol = family.symbols[wiring.threshold]
+        bindings[symbol] = Lowering(graph, bindings)(symbol**2 / family.lower)
+
+    expression, root_tape = contribution(family, kind), np.zeros((0, 5), dtype=np.int64)
+    if family.inverse is not None:
+        expression = expression.xreplace({_quantile: family.inverse})
+    elif expression.has(_quantile):
+        root = graph.column(ROOT)
+        equation, slope = map(Lowering(graph, {**bindings, log_excess: root}), family.quantile_equation)
+        root_tape = assemble(graph, {0: equation, 1: slope})
+        bindings[log_excess] = implicit_root(graph, equation, root, coordinates) if wiring.derivatives else root
+        expression = expression.xreplace({_quantile: family.lower + sp.exp(log_excess)})
+
+    outputs = {0: Lowering(graph, bindings)(expression)}
+    if wiring.derivatives:
+        _, gradient, hessian = differentiate(graph, outputs[0], coordinates)
+        for i in range(wiring.free):
+            outputs[i + 1] = gradient[i]
+            outputs |= {(i + 1) * (wiring.free + 1) + j + 1: hessian[i][j] for j in range(i + 1)}
+    return root_tape, assemble(graph, outputs, weight=graph.column(WEIGHT))
+
+
+def tapes(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
+    """The tape that finds numerical quantiles, if any are needed, and the tape that sums the term."""
+    return family.memo((kind, wiring), lambda: _build(family, kind, wiring))

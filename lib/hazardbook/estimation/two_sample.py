@@ -1,0 +1,166 @@
+"""Estimating P(stress < strength) from two samples."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from hazardbook._checks import number_between
+from hazardbook._types import Array
+from hazardbook.estimation.fitting import conclude, warn_at_boundary
+from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.quantities import Params, Quantity
+from hazardbook.estimation.result import Result
+from hazardbook.estimation.space import Bounds, Part
+from hazardbook.estimation.stress_strength import stress_strength
+from hazardbook.laws.catalogue import as_family
+from hazardbook.laws.family import Family
+from hazardbook.laws.law import Law
+from hazardbook.samples.arrays import as_sample
+from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.sample import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROLES = ("strength", "stress")
+
+
+def two_parts(family: Family, strength: Sample, stress: Sample, shared: Sequence[str] = ()) -> list[Part]:
+    """A shared parameter keeps its name; the others become ``name_strength`` and ``name_stress``."""
+    shared = [shared] if isinstance(shared, str) else list(shared)
+    family.check_names(shared, "shared: ")
+    return [
+        Part(family, sample, tuple(name if name in shared else f"{name}_{role}" for name in family.names))
+        for role, sample in zip(ROLES, (strength, stress), strict=True)
+    ]
+
+
+def _expit(odds: Array) -> Array:
+    return 1 / (1 + np.exp(-odds))
+
+
+def reliability_quantity(parts: Sequence[Part], tolerance: float = 1e-10) -> Quantity:
+    """R on the scale of its log odds."""
+
+    def log_odds(params: Params) -> Array:
+        strength, stress = (Law(part.family, part.own(params)) for part in parts)
+        r = stress_strength(strength, stress, tolerance)
+        rest = 1 - r
+        if (near_one := rest < 1e-3).any():  # the small probability is the one that quadrature gets to many digits
+            swapped = (Law(part.family, part.own({k: v[near_one] for k, v in params.items()})) for part in parts[::-1])
+            rest[near_one] = stress_strength(next(swapped), next(swapped), tolerance)
+        return (np.log(np.maximum(r, 1e-300)) - np.log(np.maximum(rest, 1e-300)))[:, None]
+
+    return Quantity("", ["R"], log_odds, _expit)
+
+
+class MannWhitney(NamedTuple):
+    estimate: float
+    lower: float
+    upper: float
+
+
+def _is_complete(sample: Sample) -> bool:
+    return isinstance(sample, Lifetimes) and bool((sample.lower == sample.upper).all()) and not sample.entry.any()
+
+
+def mann_whitney(strength: Any, stress: Any, level: float = 0.95) -> MannWhitney:
+    """The share of pairs in which strength exceeds stress, ties counting half, for two complete samples.
+
+    The interval uses the variance of the placements, on the log odds. It is NaN if the samples do not overlap.
+    """
+    z, samples = NormalDist().inv_cdf((1 + number_between("level", level, 0, 1)) / 2), []
+    for given in (strength, stress):
+        sample = as_sample(given)
+        if not (isinstance(sample, Lifetimes) and _is_complete(sample)):
+            raise ValueError("the Mann-Whitney estimate needs complete samples, not censored ones or records")
+        samples.append(np.sort(sample.one_per_unit().times[0]))
+    above, below = (
+        (np.searchsorted(other, own, "left") + np.searchsorted(other, own, "right")) / (2 * len(other))
+        for own, other in (samples, samples[::-1])
+    )
+    r = float(above.mean())
+    if not 0 < r < 1 or min(map(len, samples)) < 2:
+        return MannWhitney(r, np.nan, np.nan)
+    error = np.sqrt(above.var(ddof=1) / len(above) + below.var(ddof=1) / len(below)) / (r * (1 - r))
+    return MannWhitney(r, *_expit(np.log(r / (1 - r)) + np.array([-z, z]) * error).tolist())
+
+
+class StressStrengthFit(Result):
+    """Two fitted laws, ``strength`` and ``stress``, and ``R``, the probability that strength exceeds stress."""
+
+    @property
+    def strength(self) -> Law:
+        return self._law(0)
+
+    @property
+    def stress(self) -> Law:
+        return self._law(1)
+
+    def _law(self, index: int) -> Law:
+        part = self._estimates.problem.parts[index]
+        return Law(part.family, part.own(self.params))
+
+    @cached_property
+    def R(self) -> float:
+        """R at the estimates; for a Bayesian fit, its posterior mean."""
+        if self._posterior:
+            return float(self.reliability()["estimate"].iloc[0])
+        return float(stress_strength(self.strength, self.stress))
+
+    def reliability(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
+        """R with a Wald, bootstrap or credible interval; the options are those of :meth:`Fit.intervals`."""
+        return self._table(reliability_quantity(self._estimates.problem.parts), level=level, method=method, **options)
+
+    @property
+    def mann_whitney(self) -> MannWhitney | None:
+        """The nonparametric estimate, if both samples are complete."""
+        strength, stress = (part.sample for part in self._estimates.problem.parts)
+        return mann_whitney(strength, stress) if _is_complete(strength) and _is_complete(stress) else None
+
+    def _summary(self) -> list[tuple[str, str]]:
+        check = [("Mann-Whitney", f"{self.mann_whitney.estimate:.4f}")] if self.mann_whitney else []
+        return [("R", f"{self.R:.4f}"), *check, *super()._summary()]
+
+
+def fit_stress_strength(
+    family: Family | str,
+    strength: Any,
+    stress: Any,
+    shared: Sequence[str] = (),
+    method: str = "mle",
+    fixed: Mapping[str, float] | None = None,
+    start: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    *,
+    strength_event: Any = None,
+    stress_event: Any = None,
+    priors: Mapping[str, Any] | None = None,
+    random_state: Any = 0,
+) -> StressStrengthFit:
+    """Fit one family to a sample of strengths and a sample of stresses, and estimate R = P(stress < strength).
+
+    The parameters in ``shared`` are common to both laws and keep their names; the others are called
+    ``name_strength`` and ``name_stress``. In ``fixed``, ``start``, ``bounds`` and ``priors`` a plain name stands for
+    both. Each sample may be anything that :func:`fit` takes, and the other arguments are as there.
+    """
+    parts = two_parts(as_family(family), as_sample(strength, strength_event), as_sample(stress, stress_event), shared)
+
+    def for_both(given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        plain = {
+            known_as: given[name]
+            for part in parts
+            for name, known_as in zip(part.family.names, part.names, strict=True)
+            if name in given
+        }
+        return plain | {name: value for name, value in given.items() if name not in parts[0].family.names}
+
+    problem = Problem(parts, method, for_both(fixed), for_both(bounds))
+    return warn_at_boundary(conclude(StressStrengthFit, problem, for_both(start), for_both(priors), random_state))
