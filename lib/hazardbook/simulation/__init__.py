@@ -1,0 +1,1 @@
+"""One runner for every simulation study: a grid of cells in, one row for each replicate out."""
