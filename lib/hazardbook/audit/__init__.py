@@ -1,0 +1,1 @@
+"""Claims, tolerances and verdicts."""

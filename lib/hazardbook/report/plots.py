@@ -1,0 +1,112 @@
+"""Plots that more than one chapter needs, and the numbers behind any figure."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection, PolyCollection, QuadMesh
+from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
+
+from hazardbook._types import Array
+from hazardbook.audit.ledger import Ledger
+from hazardbook.laws.law import Law
+from hazardbook.report.style import BLACK, GREY, VERDICT_COLOURS, panels, shared_legend
+from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.nonparametric import survival_steps
+
+_AXIS_NAMES = {"pdf": "density", "cdf": "cdf", "sf": "survival", "hazard": "hazard"}
+_VERDICT_MARKERS = {"agrees": "o", "agrees_if_amended": "s", "disagrees": "x", "underspecified": "^"}
+
+
+def law_shapes(laws: Mapping[str, Law], times: Array, functions: Sequence[str] = ("pdf", "sf", "hazard")) -> Figure:
+    figure, grid = panels(1, len(functions), squeeze=False)
+    for axes, function in zip(grid[0], functions, strict=True):
+        for label, law in laws.items():
+            axes.plot(times, getattr(law, function)(times), label=label)
+        axes.set(xlabel="time $x$", ylabel=_AXIS_NAMES[function], ylim=(0, None))
+    shared_legend(figure, 2)
+    return figure
+
+
+def draw_survival_steps(axes: Axes, sample: Lifetimes, label: str | None = None, **style: Any) -> None:
+    """The Kaplan-Meier curve (Turnbull's for intervals), as far as the data reach."""
+    steps, survival = survival_steps(sample)
+    keep = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), 1000)).astype(int))
+    times = [0, *steps[keep], max(sample.times.max(), steps.max(initial=0))]
+    options = {"color": BLACK, "linestyle": "-", "linewidth": 1.2, "where": "post", **style}
+    name = label or ("Turnbull" if sample.has_intervals else "Kaplan-Meier")
+    axes.step(times, [1, *survival[keep], survival.min(initial=1)], label=name, **options)
+
+
+def agreement(ledger: Ledger, groups: Mapping[str, Sequence[str]], log: bool = True) -> Figure:
+    """Recomputed against printed numbers, with a panel for each titled group of places."""
+    rows = ledger.frame()
+    rows = rows[rows["tolerance"].notna() & (rows["kind"] == "number")]
+    figure, grid = panels(1, len(groups), height=3.5, squeeze=False)
+    for axes, (title, places) in zip(grid[0], groups.items(), strict=True):
+        for verdict, marker in _VERDICT_MARKERS.items():
+            chosen = rows[rows["place"].isin(places) & (rows["verdict"] == verdict)]
+            if len(chosen):
+                look = {
+                    "color": VERDICT_COLOURS[verdict],
+                    "marker": marker,
+                    "markersize": 4,
+                    "alpha": 0.7,
+                    "linestyle": "",
+                }
+                axes.plot(
+                    chosen["printed"].astype(float),
+                    chosen["recomputed"].astype(float),
+                    label=verdict.replace("_", " "),
+                    **look,
+                )
+        scale = "log" if log else "linear"
+        axes.set(title=title, xlabel="printed", ylabel="recomputed", xscale=scale, yscale=scale)
+        ends = axes.get_xlim()
+        axes.plot(ends, ends, color=GREY, linestyle="-", linewidth=0.8, zorder=0, scalex=False)
+    shared_legend(figure)
+    return figure
+
+
+def _series(axes: Axes) -> Iterator[tuple[Any, Any]]:
+    for line in axes.lines:
+        yield line.get_label(), line.get_xydata()
+    for bar in axes.containers:
+        if hasattr(bar, "datavalues"):
+            upright = getattr(bar, "orientation", "vertical") == "vertical"
+            centres = [patch.get_center()[0 if upright else 1] for patch in bar]
+            yield bar.get_label(), np.transpose([centres, bar.datavalues][:: 1 if upright else -1])
+    for collection in axes.collections:
+        if isinstance(collection, PathCollection):
+            yield collection.get_label(), collection.get_offsets()
+        elif isinstance(collection, ContourSet):
+            yield from (
+                (f"level {level:g}", path.vertices)
+                for level, path in zip(collection.levels, collection.get_paths(), strict=False)
+            )
+        elif isinstance(collection, PolyCollection):
+            yield from ((collection.get_label(), path.vertices) for path in collection.get_paths())
+    for grid in (*axes.images, *(item for item in axes.collections if isinstance(item, QuadMesh))):
+        yield from (
+            (f"row {i}", list(enumerate(row))) for i, row in enumerate(np.atleast_2d(np.asarray(grid.get_array())))
+        )
+
+
+def plotted_values(figure: Figure) -> pd.DataFrame:
+    """Every point drawn in a figure, so that each figure has a CSV file."""
+    rows = [
+        (
+            number,
+            axes.get_title() or axes.get_ylabel(),
+            label if label and label[0] != "_" else f"series {index}",
+            *point,
+        )
+        for number, axes in enumerate(figure.axes, 1)
+        if axes.get_label() != "<colorbar>"
+        for index, (label, points) in enumerate(_series(axes), 1)
+        for point in np.asarray(points, dtype=float).reshape(-1, 2)
+    ]
+    return pd.DataFrame(rows, columns=["panel", "title", "series", "x", "y"])

@@ -1,0 +1,89 @@
+"""One visual style: a palette that is safe for colour-blind readers, and one look for each method and family."""
+
+import contextlib
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, GREY = PALETTE = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#222222", "#808080"
+)  # fmt: skip
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), "-", "--")
+_MARKERS = "os^DvPX*"
+
+# The position in the palette. A paper's own procedure borrows the look of the method that it is a form of.
+_METHODS = {"mle": 0, "mps": 1, "ls": 2, "wls": 3, "percentile": 4, "moments": 5, "bayes": 6, "start": 7}
+_METHODS |= {"ols": 2, "ls1": 5, "ls2": 4, "simplex": 6}
+_FAMILIES = {"weibull": 1, "gamma": 2, "lognormal": 4, "loglogistic": 5, "exponential": 7, "exponentiated_weibull": 3}
+METHOD_NAMES = {"mle": "MLE", "mps": "MPS", "ls": "LS", "wls": "WLS", "percentile": "Percentile", "moments": "Moments"}
+METHOD_NAMES |= {
+    "bayes": "Bayes",
+    "start": "Start alone",
+    "ols": "OLS",
+    "ls1": "LS1",
+    "ls2": "LS2",
+    "simplex": "Simplex",
+}
+VERDICT_COLOURS = {"agrees": BLUE, "agrees_if_amended": SKY, "disagrees": VERMILION, "underspecified": GREY}
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=PALETTE) + cycler(linestyle=DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10.5,
+    "grid.color": "#e6e6e6",
+    "font.size": 10,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.7,
+    "lines.markersize": 5,
+}
+
+
+def method_style(method: str) -> dict[str, Any]:
+    index = _METHODS[method]
+    return {"color": PALETTE[index], "marker": _MARKERS[index], "linestyle": "-"}
+
+
+def family_style(name: str) -> dict[str, Any]:
+    """The simple laws have their own looks; any other family, being the one under study, is solid blue."""
+    index = _FAMILIES.get(name, 0)
+    return {"color": PALETTE[index], "linestyle": DASHES[index]}
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_SETTINGS):
+        yield
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
+    """A figure as wide as the page, with ``height`` inches for each row of axes."""
+    figure = Figure(figsize=(7.6, height * rows + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def shared_legend(figure: Figure, columns: int = 5) -> None:
+    """One legend under the figure, for the labelled artists of all its axes."""
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(columns, len(entries)))
+
+
+def png(figure: Figure) -> bytes:
+    from PIL import Image
+
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=140, facecolor="white", pil_kwargs={"compress_level": 0})
+    # A palette of 256 colours looks the same and takes a third of the space.
+    Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        small, "png"
+    )
+    return small.getvalue()

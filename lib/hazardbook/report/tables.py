@@ -1,0 +1,95 @@
+"""Tables as HTML and CSV, in which text stays text."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+VERDICT_MARKS = {"agrees": "✓", "agrees_if_amended": "≈", "disagrees": "✗", "underspecified": "?"}
+Format = str | Callable[[Any], str]
+
+
+class Html(str):
+    """Markup of our own making, which is not escaped again."""
+
+
+def figures(value: float, digits: int = 3) -> str:
+    """A number to so many significant digits, written out unless it is very large or small."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    exponent = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    text = f"{value:.{max(digits - 1 - exponent, 0)}f}" if -5 < exponent < 6 else f"{value:.{digits - 1}e}"
+    return text.replace("-", "−")
+
+
+def with_error(value: float, error: float, digits: int = 3) -> str:
+    """A value with its Monte Carlo error in brackets."""
+    return f"{figures(value, digits)} ({figures(error, min(2, digits - 1))})"
+
+
+def _cell(value: Any, form: Format | None) -> str:
+    numeric = isinstance(value, Real) and not isinstance(value, bool)
+    if value is None or value is pd.NA or (numeric and math.isnan(value)):
+        text = "–"
+    elif form is not None:
+        text = form(value) if callable(form) else format(value, form)
+    elif pd.api.types.is_bool(value):
+        text = "yes" if value else "no"
+    else:
+        text = f"{value:,}" if isinstance(value, Integral) else figures(value) if numeric else value
+    text = text if isinstance(text, Html) else escape(str(text))
+    short = numeric or len(re.sub("<[^>]*>", "", text)) <= 22
+    return f"<td>{text}</td>" if short else f'<td class="hb-prose">{text}</td>'
+
+
+def html_table(
+    frame: pd.DataFrame, formats: Mapping[str, Format] | None = None, row_attributes: Sequence[str] = ()
+) -> Html:
+    """The index is left out. Floats get three significant digits unless ``formats`` says otherwise."""
+    forms = [(formats or {}).get(name) for name in frame.columns]
+    head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in frame.columns)
+    body = "\n".join(
+        f"<tr{row_attributes[i] if row_attributes else ''}>{''.join(map(_cell, row, forms))}</tr>"
+        for i, row in enumerate(frame.itertuples(index=False))
+    )
+    table = f'<table class="hb-table"><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>'
+    return Html(f'<div class="hb-scroll" tabindex="0">{table}</div>')
+
+
+def verdict_badge(verdict: str) -> Html:
+    return Html(f'<span class="hb-badge hb-{verdict}">{VERDICT_MARKS[verdict]} {verdict.replace("_", " ")}</span>')
+
+
+def verdict_bar(verdicts: pd.Series) -> Html:
+    counts = {verdict: int((verdicts == verdict).sum()) for verdict in VERDICT_MARKS}
+    bar = "".join(
+        f'<span class="hb-{verdict}" style="flex:{count}"></span>' for verdict, count in counts.items() if count
+    )
+    key = " ".join(
+        f'<span class="hb-count">{verdict_badge(verdict)} {count:,}</span>' for verdict, count in counts.items()
+    )
+    return Html(f'<div class="hb-bar" aria-hidden="true">{bar}</div><div class="hb-key">{key}</div>')
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula, unless an apostrophe comes first."""
+    if (
+        isinstance(value, str)
+        and value.lstrip()[:1] in tuple("=+-@")
+        and not re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", value)
+    ):
+        return "'" + value
+    return value
+
+
+def csv_text(frame: pd.DataFrame, float_format: str | None = None) -> str:
+    safe = frame.rename(columns=_inert).apply(
+        lambda column: column if column.dtype.kind in "biuf" else column.astype(object).map(_inert)
+    )
+    return str(safe.to_csv(index=False, float_format=float_format, lineterminator="\n"))
