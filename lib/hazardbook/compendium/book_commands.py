@@ -1,0 +1,88 @@
+"""The commands that run, build and audit the book."""
+
+from argparse import Namespace
+
+import numpy as np
+import pandas as pd
+
+from hazardbook._storage import compendium_root
+from hazardbook.audit.ledger import COLUMNS, VERDICTS
+from hazardbook.compendium import build as building
+from hazardbook.compendium.headlines import changed_headlines
+from hazardbook.compendium.notebooks import Notebook, Resources
+from hazardbook.samples.records import Records
+
+
+def build(options: Namespace) -> None:
+    if options.check and options.quick:
+        raise ValueError("--check compares findings at full size, so it cannot go with --quick")
+    records = building.build(options.out, options.quick, Resources(options.workers, options.scheduler), options.source)
+    print(f"The site is at {options.out / 'html/index.html'}, and the ledger at {options.out / 'ledger.csv'}.")
+    if options.check:
+        if changes := changed_headlines(records):
+            raise ValueError("headline findings differ from data/headlines.csv:\n  " + "\n  ".join(changes))
+        print("Every headline finding is as recorded.")
+
+
+def run(options: Namespace) -> None:
+    resources = Resources(options.workers, options.scheduler)
+    record = building.run_notebook(options.paper, dict(options.parameters), options.quick, options.out, resources)
+    if record.ledger:
+        print(_tally(pd.DataFrame(record.ledger)))
+    print(f"The executed notebook, its tables and its figures are in {options.out / record.name}.")
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    counts = rows.groupby(["paper", "kind"], sort=False)["verdict"].value_counts().unstack(fill_value=0)
+    return str(counts.reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None).to_string())
+
+
+def audit(options: Namespace) -> None:
+    paper = options.paper and options.paper.lower()
+    candidates = [options.out / "ledger.csv", *sorted(options.out.glob(f"{paper or '*'}/ledger.csv"))]
+    paths = [path for path in candidates if path.is_file()]
+    if not paths:
+        raise ValueError(f"there is no ledger in {options.out}; `hazardbook build` or `hazardbook run` writes one")
+    paths = paths[:1] if paths[0] == candidates[0] else paths  # the whole build's, or else those of single runs
+    rows = pd.concat([pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths])
+    if not set(COLUMNS) <= set(rows.columns):
+        raise ValueError(f"{paths[0]} is not a ledger: it needs the columns {', '.join(COLUMNS)}")
+    if paper and paper not in set(rows["paper"]):
+        raise ValueError(f"the ledger has no paper {options.paper!r}; it has {', '.join(rows['paper'].unique())}")
+    print(_tally(rows[rows["paper"] == paper] if paper else rows))
+    for row in rows[(rows["paper"] == paper) & (rows["kind"] != "number") & (rows["verdict"] != "agrees")].itertuples():
+        detail = f"{row.printed} {row.recomputed}" if row.kind == "conclusion" else row.note
+        print(f"\n{row.item}: {row.verdict}\n  {detail}")
+    print(f"\nEvery row is in {', '.join(map(str, paths))}.")
+
+
+def replicate(options: Namespace) -> None:
+    notebook = Notebook.find(options.paper)
+    if notebook.name == "your_data":
+        raise ValueError("your_data has no simulation study")
+    studies = notebook.module("studies").studies(notebook.settings(options.quick, dict(options.parameters)))
+    if options.study is None:
+        for name, study in studies.items():
+            print(f"{name}: {len(study.cells)} cells of {study.replications} replicates; {', '.join(study.estimators)}")
+    elif options.study not in studies:
+        raise ValueError(f"{notebook.name} has no study {options.study!r}; it has {', '.join(studies)}")
+    elif options.cell is None:
+        print(pd.DataFrame([cell.labels for cell in studies[options.study].cells]).rename_axis("cell").to_string())
+    else:
+        trial, rows = studies[options.study].replicate(options.cell, options.number)
+        print(f"law: {trial.law}\nscheme: {trial.scheme}")
+        for sample in trial.sample if isinstance(trial.sample, tuple) else [trial.sample]:
+            values = sample.values[0] if isinstance(sample, Records) else sample.times[0]
+            marks = [""] * len(values) if isinstance(sample, Records) else np.where(sample.failed[0], "", "+")
+            print(
+                f"{sample.describe()}:",
+                *(f"{value!r}{mark}" for value, mark in zip(values.tolist(), marks, strict=True)),
+            )
+        print(rows.to_string(index=False))
+
+
+def copy(options: Namespace) -> None:
+    if options.folder.exists() and (options.folder.is_file() or any(options.folder.iterdir())):
+        raise ValueError(f"{options.folder} is not empty; choose a new folder, so that nothing is overwritten")
+    building.copy_compendium(compendium_root(), options.folder)
+    print(f"The notebooks are in {options.folder / 'notebooks'}. Run one with `hazardbook run PATH`.")

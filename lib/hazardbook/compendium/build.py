@@ -1,0 +1,118 @@
+"""From notebooks to a finished site."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from hazardbook._storage import PACKAGE, compendium_root
+from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
+from hazardbook.compendium.publish import check_writable, publish
+from hazardbook.compendium.record import Record, ledger_csv
+from hazardbook.simulation.executors import connect
+
+
+def notebook_bytes(notebook: dict[str, Any]) -> bytes:
+    return (nbformat.writes(nbformat.reads(json.dumps(notebook), as_version=4)) + "\n").encode()
+
+
+def copy_compendium(source: Path, target: Path) -> None:
+    """Lay out what jupyter-book needs, with the library's source where the derivation pages look for it."""
+    skip = shutil.ignore_patterns("__pycache__", "_bundle", ".*")
+    folders = {"book": source / "book", "notebooks": source / "notebooks", "lib/hazardbook": PACKAGE}
+    for name, folder in folders.items():
+        shutil.copytree(folder, target / name, ignore=skip, copy_function=shutil.copyfile)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copyfile(source / name, target / name)
+    for folder in filter(Path.is_dir, target.rglob("*")):  # an installed copy may be read-only
+        folder.chmod(folder.stat().st_mode | 0o700)
+
+
+def _prepare(resources: Resources) -> None:
+    """Fail early on a bad scheduler, and compile the solver once, not once in each process."""
+    from hazardbook.estimation.fitting import fit
+
+    if resources.scheduler:
+        connect(resources.scheduler).close()
+    fit("gamma", [1.0, 2.0, 4.0]).law.median()
+
+
+def run_notebook(name: str, overrides: Mapping[str, Any], quick: bool, out: Path, resources: Resources) -> Record:
+    notebook = Notebook.find(name)
+    settings = notebook.settings(quick, overrides)
+    check_writable(out, [f"{notebook.name}/{notebook.name}.ipynb"])
+    _prepare(resources)
+    record = notebook.run(settings, resources)
+    files = {
+        **record.files(),
+        f"{record.name}.ipynb": notebook_bytes(record.notebook),
+        "provenance.json": json.dumps(record.provenance, indent=1).encode(),
+    }
+    if record.ledger:
+        files["ledger.csv"] = ledger_csv([record])
+    publish(out, record.name, {f"{record.name}/{path}": content for path, content in files.items()})
+    return record
+
+
+def run_all(
+    source: Path, quick: bool, resources: Resources, overrides: Mapping[str, Any] | None = None
+) -> list[Record]:
+    """Notebooks run side by side, so that one's plotting overlaps another's fitting."""
+    notebooks = [Notebook(path) for path in notebook_paths(source)]
+    settings = [notebook.settings(quick, overrides or {}) for notebook in notebooks]
+    _prepare(resources)
+    each = Resources(1, resources.scheduler) if quick else resources  # quick studies end before a worker could start
+    pool = ThreadPoolExecutor(min(resources.workers, 4))
+    try:
+        return list(pool.map(lambda i: notebooks[i].run(settings[i], each, i), range(len(notebooks))))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def render(source: Path, records: list[Record]) -> dict[str, bytes]:
+    """The site's files. Any warning from Sphinx is an error."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        copy_compendium(source, folder)
+        for record in records:
+            (folder / "notebooks" / f"{record.name}.ipynb").write_bytes(notebook_bytes(record.notebook))
+        command = [
+            sys.executable,
+            "-c",
+            "from jupyter_book.cli.main import main; main()",
+            "build",
+            name,
+            "-W",
+            "--keep-going",
+            "-q",
+        ]
+        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        if done.returncode:
+            problems = [
+                line for line in done.stderr.splitlines() if "WARNING" in line or "ERROR" in line or "Error" in line
+            ]
+            raise ValueError(
+                "the site did not build:\n" + "\n".join(problems[:20] or [done.stderr]).replace(f"{name}/", "")
+            )
+        built = folder / "_build"
+        return {
+            path.relative_to(built).as_posix(): path.read_bytes()
+            for path in (built / "html").rglob("*")
+            if path.is_file()
+        }
+
+
+def build(out: Path, quick: bool, resources: Resources, source: Path | None = None) -> list[Record]:
+    source = source or compendium_root()
+    check_writable(out, ["html/index.html", "ledger.csv"])
+    records = run_all(source, quick, resources)
+    print("building the site", file=sys.stderr)
+    publish(out, "site", {**render(source, records), "ledger.csv": ledger_csv(records)})
+    return records

@@ -1,0 +1,59 @@
+"""The guard on headline findings.
+
+data/headlines.csv records what a full build found under the book's seed and under others. It is an expectation to
+compare with, and no page takes a verdict from it. To record it again: python -m hazardbook.compendium.headlines
+"""
+
+import csv
+import io
+import os
+
+from hazardbook._storage import compendium_root, write_atomically
+from hazardbook.compendium.record import Record
+
+OTHER_SEEDS = (101, 202, 303)
+_PATH = compendium_root() / "data" / "headlines.csv"
+Key = tuple[str, str]
+
+
+def outcomes(records: list[Record]) -> dict[Key, bool]:
+    """Whether each paper's claim, and each of its headline findings, holds."""
+    found = {}
+    for record in records:
+        if record.audit:
+            found[record.name, "claim"] = record.audit["claim"]["holds"]
+            found |= {
+                (record.name, item["key"]): item["holds"] for item in record.audit["findings"] if item["headline"]
+            }
+    return found
+
+
+def recorded() -> dict[Key, dict[str, str]]:
+    text = _PATH.read_text() if _PATH.is_file() else ""
+    return {(row["paper"], row["finding"]): row for row in csv.DictReader(io.StringIO(text))}
+
+
+def changed_headlines(records: list[Record]) -> list[str]:
+    now, before = outcomes(records), {key: row["holds"] == "True" for key, row in recorded().items()}
+    words = {True: "holds", False: "does not hold", None: "is absent"}
+    return [
+        f"{' '.join(key)} {words[now.get(key)]}; in the record it {words[before.get(key)]}"
+        for key in {**before, **now}
+        if now.get(key) != before.get(key)
+    ]
+
+
+def _record_again() -> None:
+    from hazardbook.compendium.build import run_all
+    from hazardbook.compendium.notebooks import Resources
+
+    seeds = ({}, *({"seed": seed} for seed in OTHER_SEEDS))
+    own, *others = (outcomes(run_all(compendium_root(), False, Resources(os.cpu_count() or 1), seed)) for seed in seeds)
+    lines = ["paper,finding,holds,other_seeds,same_under_other_seeds"]
+    for key, holds in own.items():
+        lines.append(f"{','.join(key)},{holds},{len(others)},{sum(other.get(key) == holds for other in others)}")
+    write_atomically(_PATH, "\n".join([*lines, ""]).encode())
+
+
+if __name__ == "__main__":
+    _record_again()

@@ -1,0 +1,236 @@
+"""Finding a notebook, checking its parameters, and executing it with papermill."""
+
+import contextlib
+import hashlib
+import json
+import logging
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import nbformat
+import yaml
+from tqdm import tqdm
+
+from hazardbook import __version__
+from hazardbook._storage import cache_root, compendium_root, digest_files, write_atomically
+from hazardbook.compendium.record import Record
+from hazardbook.papers.settings import NotebookSettings, assignments
+from hazardbook.simulation.fingerprint import environment
+from hazardbook.simulation.progress import PROGRESS_FILE
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where studies run. Nothing here changes a result."""
+
+    workers: int
+    scheduler: str | None = None
+
+
+def notebook_paths(source: Path) -> list[Path]:
+    """The book's notebooks, in the order of its table of contents."""
+    if not (source / "_toc.yml").is_file():
+        raise ValueError(f"{source} has no _toc.yml; `hazardbook copy` makes a folder to build from")
+    return [
+        source / f"{name}.ipynb" for name in re.findall(r"file: *(notebooks/\w+)", (source / "_toc.yml").read_text())
+    ]
+
+
+class Notebook:
+    def __init__(self, path: Path) -> None:
+        self.path, self.name = path, path.stem
+        self.content = nbformat.read(path, as_version=4)
+
+    @classmethod
+    def find(cls, name: str) -> "Notebook":
+        """One of the book's notebooks by name, or an edited copy by path."""
+        known = {path.stem: path for path in (compendium_root() / "notebooks").glob("*.ipynb")}
+        if name.lower() in known:
+            return cls(known[name.lower()])
+        if name.endswith(".ipynb") and Path(name).is_file():
+            return cls(Path(name))
+        raise ValueError(f"there is no notebook {name!r}; choose from {', '.join(sorted(known))}, or give a path")
+
+    def module(self, part: str) -> ModuleType:
+        """A module of the package that the notebook takes its ``Settings`` from."""
+        found = re.search(
+            r"from ([\w.]+)\.settings import Settings", "\n".join(cell.source for cell in self.content.cells)
+        )
+        if not found:
+            raise ValueError(f"{self.path} is not a hazardbook notebook: it imports no Settings")
+        return import_module(f"{found[1]}.{part}")
+
+    def settings(self, quick: bool, overrides: Mapping[str, Any]) -> NotebookSettings:
+        """The parameters cell holds the quick values. At full size the paper's own replace those not edited."""
+        kind, written = self.module("settings").Settings, self._written()
+        if not quick:
+            original = compendium_root() / "notebooks" / f"{self.module('settings').__name__.split('.')[-2]}.ipynb"
+            shipped = Notebook(original)._written() if original.is_file() else {}
+            written = {name: value for name, value in written.items() if value != shipped.get(name)}
+        return kind.from_values({**written, **overrides})
+
+    def _written(self) -> dict[str, Any]:
+        return assignments(
+            "\n".join(cell.source for cell in self.content.cells if "parameters" in cell.metadata.get("tags", ()))
+        )
+
+    def run(self, settings: NotebookSettings, resources: Resources, position: int = 0, reuse: bool = True) -> Record:
+        """Execute the notebook, unless the same one was run before with the same code, data and settings."""
+        parameters, data = settings.as_parameters(), compendium_root() / "data"
+        cells = [(cell.cell_type, cell.source, cell.metadata) for cell in self.content.cells]
+        identity = json.dumps(
+            [cells, parameters, environment(), digest_files(data, data.rglob("*.csv"))], sort_keys=True
+        )
+        saved = (
+            cache_root() / "results" / environment()["code"] / f"{hashlib.sha256(identity.encode()).hexdigest()}.json"
+        )
+        # A notebook that reads a user's file, or code from elsewhere, depends on more than can be seen from here.
+        reuse = reuse and not parameters.get("file") and self.path.is_relative_to(compendium_root())
+        if reuse and (found := _load(saved)):
+            return Record(self.name, found)
+        began = time.perf_counter()
+        executed = self._execute(parameters, resources, position)
+        executed["metadata"]["hazardbook"] = {"run": _provenance(parameters, resources, time.perf_counter() - began)}
+        record = Record(self.name, executed)
+        for text in record.warnings:
+            tqdm.write(f"{self.name}: {text.rstrip()}", file=sys.stderr)
+        for cell in executed["cells"]:  # they have been passed on, and may hold this machine's paths
+            if "outputs" in cell:
+                cell["outputs"] = [output for output in cell["outputs"] if output.get("name") != "stderr"]
+        if reuse:
+            with contextlib.suppress(OSError):
+                body = json.dumps(executed)
+                write_atomically(saved, json.dumps({"format": 1, "sha256": _sha(body), "notebook": body}).encode())
+        return record
+
+    def _execute(self, parameters: dict[str, Any], resources: Resources, position: int) -> dict[str, Any]:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            output, counts, log = folder / "out.ipynb", folder / "progress", folder / "log"
+            (folder / "parameters.yml").write_text(yaml.safe_dump(parameters, sort_keys=False))
+            counts.touch()
+            # This interpreter's own kernel, whatever else is registered as python3.
+            kernel = {
+                "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+                "language": "python",
+            }
+            write_atomically(
+                folder / "kernels/python3/kernel.json", json.dumps({**kernel, "display_name": "Python 3"}).encode()
+            )
+            variables = {
+                **os.environ,
+                PROGRESS_FILE: str(counts),
+                "JUPYTER_PATH": name,
+                "HAZARDBOOK_WORKERS": str(resources.workers),
+                "HAZARDBOOK_SCHEDULER": resources.scheduler or "",
+                "OPENBLAS_NUM_THREADS": "1",
+            }
+            command: list[Any] = [
+                sys.executable,
+                "-m",
+                "papermill",
+                self.path,
+                output,
+                "-f",
+                folder / "parameters.yml",
+                "-k",
+                "python3",
+            ]
+            command += ["--no-progress-bar", "--no-request-save-on-cell-execute", "--autosave-cell-every", "0"]
+            with log.open("w") as stream:
+                process = subprocess.Popen(
+                    command, env=variables, stdout=stream, stderr=stream, stdin=subprocess.DEVNULL
+                )
+            try:
+                _follow(process, counts, self.name, position)
+            finally:
+                process.kill()
+            executed = json.loads(output.read_bytes()) if output.is_file() and output.stat().st_size else {"cells": []}
+            if process.returncode:
+                errors = [out for cell in executed["cells"] for out in cell.get("outputs", ()) if "ename" in out]
+                logging.getLogger("hazardbook").debug(log.read_text())
+                cause = (
+                    f"{errors[0]['ename']}: {errors[0]['evalue']}"
+                    if errors
+                    else log.read_text().strip().rpartition("\n")[2]
+                )
+                raise ValueError(f"the notebook {self.name} stopped with {cause}")
+        return _tidied(executed)
+
+
+def _sha(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _load(saved: Path) -> dict[str, Any] | None:
+    try:
+        entry = json.loads(saved.read_bytes())
+        if entry["sha256"] != _sha(entry["notebook"]):
+            raise ValueError("its checksum differs")
+        return dict(json.loads(entry["notebook"]))
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        tqdm.write(f"warning: recomputing the damaged cache entry {saved}: {error}", file=sys.stderr)
+        return None
+
+
+def _follow(process: subprocess.Popen[bytes], counts: Path, name: str, position: int) -> None:
+    """Show the fits done so far. The total grows as the notebook reaches each of its studies."""
+    pause = 0.3 if sys.stderr.isatty() else 15
+    options: dict[str, Any] = {"unit": " fits", "unit_scale": True, "mininterval": pause, "miniters": 0}
+    with tqdm(desc=f"{name:<10}", position=position if sys.stderr.isatty() else 0, **options) as bar:
+        while True:
+            finished = process.poll() is not None
+            pairs = [line.split() for line in counts.read_text().split("\n")[:-1]]
+            bar.total = sum(int(work) for work, _ in pairs) or None
+            bar.update(sum(int(done) for _, done in pairs) - bar.n)
+            if finished:
+                return
+            time.sleep(0.2)
+
+
+def _tidied(notebook: dict[str, Any]) -> dict[str, Any]:
+    """Without papermill's timings and paths, and with the code folded."""
+    notebook["metadata"] = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    for cell in notebook["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if cell["cell_type"] == "code" and not {"hide-input", "remove-input", "show-input"} & set(tags):
+            tags = [*tags, "hide-input"]
+        cell["metadata"] = {"tags": tags} if tags else {}
+    return notebook
+
+
+def hardware() -> str:
+    processor = platform.processor() or "unknown processor"
+    with contextlib.suppress(OSError):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            processor = found[1]
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}"
+
+
+def _provenance(parameters: dict[str, Any], resources: Resources, seconds: float) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "parameters": parameters,
+        "versions": {"hazardbook": __version__, **environment()},
+        "hardware": hardware(),
+        "workers": "Dask" if resources.scheduler else resources.workers,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "seconds": round(seconds, 1),
+    }
