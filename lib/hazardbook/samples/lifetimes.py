@@ -89,11 +89,17 @@ class Lifetimes(Sample):
         shape = np.where(shape < 1e8, shape, 1.0)
         exposure = (self.count * np.exp(shape[:, None] * logs)).sum(axis=1)
         return Rough(
-            shape, np.exp(np.minimum(top[:, 0] + np.log(exposure / failures) / shape, 700)), self.upper.min(axis=1)
+            shape,
+            np.exp(np.minimum(top[:, 0] + np.log(exposure / failures) / shape, 700)),
+            np.where(failed.any(axis=1), self.upper.min(axis=1), np.exp(top[:, 0])),
+            np.exp(top[:, 0]),
         )
 
     def obstacles(self, free: int) -> dict[str, Array]:
-        earliest_end, latest_start = self.upper.min(axis=1), self.lower.max(axis=1)
+        earliest_end, latest_start = (
+            np.where(failed.any(axis=1), self.upper.min(axis=1), np.exp(top[:, 0])),
+            self.lower.max(axis=1),
+        )
         none_failed = earliest_end == np.inf
         reasons = {
             "there are no failures, so the likelihood keeps rising with the lifetime and has no maximum": none_failed,
@@ -106,6 +112,16 @@ class Lifetimes(Sample):
             reasons[f"the only failure is the largest time, {tail}"] = one_point & lone
             reasons[f"all failures may be at one time that no unit outlives, {tail}"] = one_point
         return reasons
+
+    def thinned(self, rows: int) -> Lifetimes:
+        """The first sample summarised in about so many weighted rows, each standing for a run of similar units."""
+        kind = (self.lower[0] < self.upper[0]) + 1 * ~self.failed[0]
+        order = np.lexsort((self.lower[0], kind))
+        changes = np.flatnonzero(np.diff(kind[order], prepend=-1, append=-1))
+        extremes = np.clip(changes[:, None] + np.arange(-20, 21), 0, len(order))  # the tails are kept as they are
+        edges = np.union1d(np.linspace(0, len(order), rows + 1).astype(int), extremes)
+        chosen, count = order[(edges[:-1] + edges[1:]) // 2], np.add.reduceat(self.count[0][order], edges[:-1])
+        return Lifetimes(self.lower[:1, chosen], self.upper[:1, chosen], count[None], self.entry[:1, chosen])
 
     def one_per_unit(self) -> Lifetimes:
         """The same sample with each counted column repeated."""

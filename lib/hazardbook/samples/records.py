@@ -75,7 +75,7 @@ class Records(Sample):
         count, last = self.values.shape[1], self.values[:, -1]
         spread = np.log(last[:, None] / self.values).sum(axis=1)
         shape = count / spread if count > 1 else np.ones(len(self))
-        return Rough(shape, last * (self.k / count) ** (1 / shape), self.values[:, 0])
+        return Rough(shape, last * (self.k / count) ** (1 / shape), self.values[:, 0], last)
 
     def obstacles(self, free: int) -> dict[str, Array]:
         count = self.values.shape[1]

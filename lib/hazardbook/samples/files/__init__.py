@@ -1,0 +1,1 @@
+"""Reading lifetimes from files as people save them. Whatever is ambiguous is asked, never guessed."""

@@ -1,0 +1,206 @@
+"""From the bytes of a text file or a workbook to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+import sys
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hazardbook.samples.files.spelling import is_number
+
+MOST_ROWS = 2_000_000
+MOST_BYTES = 200_000_000
+_TOO_LARGE = (
+    f"it is beyond the limit of {MOST_ROWS:,} rows and {MOST_BYTES // 10**6} MB; "
+    "group equal times under a count column, or pass arrays from Python"
+)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = {**dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")), ord("−"): "-", ord("٫"): "."}
+
+
+class Grid(NamedTuple):
+    rows: list[list[str]]  # without empty rows, and without empty cells at the end of a row
+    numbers: list[int]  # each row's number in the file
+    delimiter: str
+    notes: list[str]
+
+
+def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    head = content[:2000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"it is not valid {encoding} text") from None
+        # Digits are the same in every legacy code page, so only names can come out wrong.
+        notes.append("The file is not Unicode, and was read as Windows-1252; if names look wrong, give --encoding.")
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise ValueError("it is neither text nor an xlsx workbook; save it as CSV or xlsx")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _bare_column(lines: list[str], decimal: str | None) -> bool:
+    """Whether each line is one value, so that any comma or space is inside a number."""
+    first = next((i for i, line in enumerate(lines) if is_number(line)), len(lines))
+    values, heading = lines[first:], lines[first - 1] if first else ""
+    numbers = [line for line in values if is_number(line)]
+    several = any(not is_number(line) and re.match(r"[-+.\d]+[, ]+[-+.\d]", line) for line in lines)
+    if several or 2 * len(numbers) <= len(values):
+        return False
+    split = [line for line in numbers if re.search(r"\d[, ]\d", line)]
+    if not split:
+        return not ("," in heading and any("," in line for line in values))
+    mark = "," if "," in split[0] else " "
+    if decimal == "," or (decimal and mark == " "):
+        return True
+    if (mark in heading and len(split) > len(numbers) / 2) or len(values) == 1:
+        return False
+    flag_follows = all(re.fullmatch(r"[\d.]+,[012]", line) for line in split)
+    if not heading and decimal and mark == ",":
+        return len(split) < len(numbers) and not flag_follows
+    if not decimal and (flag_follows or (not heading and (mark == " " or len(split) == len(numbers)))):
+        advice = (
+            "give --decimal , if it is one number, or --decimal . if not"
+            if mark == ","
+            else "use commas between values"
+        )
+        raise ValueError(f"{split[0]!r} may be one number or several; add a header that names each column, or {advice}")
+    return not flag_follows
+
+
+def _delimiter(text: str, decimal: str | None) -> str:
+    """A character, " " for any white space, or "" for none."""
+    sample = text[:200_000].split("\n")
+    lines = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in islice(filter(str.strip, sample), 500)]
+    data = [line for line in lines if re.search(r"\d", line)][-400:]
+    for mark in "\t;|":
+        if 2 * sum(mark in line.strip("\t") for line in data) > len(data) - 1 and data:
+            return mark
+    if any("\t" in line for line in data[len(data) // 2 :]):
+        return "\t"
+    if _bare_column([unicodedata.normalize("NFKC", line).strip() for line in lines], decimal):
+        return ""
+    tail = [line for line in data if not re.search(r"[^\W\deE]", line)] or data[len(data) // 2 :]
+    spaced = [re.split(r",?\s+", line.rstrip(",")) for line in tail]
+    only_numbers = all(is_number(cell) for row in spaced for cell in row) and max(map(len, spaced), default=0) > 1
+    if only_numbers and not any("," in line for line in lines if not re.search(r"\d", line)):
+        return " "
+    return "," if any("," in line for line in tail) else " " if any(" " in line for line in tail) else ""
+
+
+def _text_rows(text: str, decimal: str | None) -> tuple[Iterator[tuple[int, list[str]]], str]:
+    if text.count("\n") > MOST_ROWS + 1:
+        raise ValueError(_TOO_LARGE)
+    if pasted := re.fullmatch(r"\s*(?:\w+\s*(?:=|<-)\s*)?c?[\[({](.*)[\])}];?\s*", text[:MOST_BYTES], re.DOTALL):
+        text = pasted[1] if not re.search(r"[\[\](){}]", pasted[1]) else text
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    text = text[declared.end() - 1 :] if declared else text
+    delimiter = declared[1] if declared else _delimiter(text, decimal)
+    if delimiter in ("", " "):
+        split = (lambda line: re.split(r",?\s+", line.strip().rstrip(","))) if delimiter else (lambda line: [line])
+        cells = ([cell.strip().strip('"') for cell in split(line)] for line in text.split("\n"))
+        return enumerate(cells, 1), delimiter
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        try:
+            for row in reader:
+                # An unclosed quote would swallow the rows after it without a word.
+                if any(
+                    cell.count("\n") and re.search(rf"\n[^\n]*\d[^\n]*{re.escape(delimiter)}|\n$", cell) for cell in row
+                ):
+                    raise csv.Error("a quotation mark is not closed")
+                yield reader.line_num, row
+        except csv.Error as error:
+            raise ValueError(f"it is not valid CSV at or before row {reader.line_num}: {error}") from None
+
+    return rows(), delimiter
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, float) and not value.is_integer():
+        return f"{value:.17e}" if re.fullmatch(r"\d+\.\d{3}", repr(value)) else repr(value)  # never read as thousands
+    return "" if value is None else f"{value:.0f}" if isinstance(value, float) else str(value)
+
+
+def _workbook_rows(content: bytes, sheet: str | None, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+    import openpyxl
+
+    try:
+        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 2 * MOST_BYTES:
+            raise ValueError(_TOO_LARGE)
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        for page in book.worksheets:
+            page.reset_dimensions()  # some writers record a wrong size, which would cut rows off
+        filled = {
+            page.title: page
+            for page in book.worksheets
+            if any(re.search(r"\d", str(cell)) for row in page.iter_rows(max_row=200, values_only=True) for cell in row)
+        }
+        chosen = [name for name in filled if sheet is None or name.casefold() == sheet.casefold()]
+        if len(chosen) != 1:
+            raise ValueError(f"choose a worksheet with --sheet; those with numbers are {list(filled) or 'none'}")
+        notes += [f"Read the worksheet {chosen[0]!r}."] if len(book.worksheets) > 1 else []
+        yield from enumerate((list(map(_cell_text, row)) for row in filled[chosen[0]].iter_rows(values_only=True)), 1)
+    except (zipfile.BadZipFile, LookupError, OSError, SyntaxError, TypeError, EOFError):
+        raise ValueError("it is an archive, but not a readable xlsx workbook; save it as CSV or xlsx") from None
+
+
+def _tidy(numbered: Iterable[tuple[int, list[str]]]) -> tuple[list[list[str]], list[int]]:
+    rows, numbers = [], []
+    for number, cells in numbered:
+        row = [(cell if cell.isascii() and "\x1a" not in cell else _plain(cell)).strip() for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(number)
+        if len(rows) > MOST_ROWS + 1 or len(row) > MOST_ROWS:
+            raise ValueError(_TOO_LARGE)
+    return rows, numbers
+
+
+def _plain(cell: str) -> str:
+    """Full-width digits and unusual spaces become ordinary ones; a superscript must not become a digit."""
+    cell = cell.translate(_INVISIBLE)
+    return "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+
+
+def read_grid(path: str | Path, encoding: str | None, sheet: str | None, decimal: str | None) -> Grid:
+    if str(path) == "-":
+        content = sys.stdin.buffer.read(MOST_BYTES + 1)
+    else:
+        if Path(path).stat().st_size > MOST_BYTES:
+            raise ValueError(_TOO_LARGE)
+        with open(path, "rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    if len(content) > MOST_BYTES:
+        raise ValueError(_TOO_LARGE)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("it is an old xls workbook, or is protected by a password; save it as xlsx or CSV")
+    notes: list[str] = []
+    if content.startswith(b"PK\x03\x04"):
+        rows, delimiter = _workbook_rows(content, sheet, notes), "xlsx"
+    else:
+        rows, delimiter = _text_rows(_decode(content, encoding, notes), decimal)
+    return Grid(*_tidy(rows), delimiter, notes)
