@@ -213,7 +213,8 @@ class Ledger:
             if found := next(((change, other) for change, other in readings if other.agrees), None):
                 verdict, reason = "agrees_if_amended", f"Agrees if amended: {found[0].rstrip('.')}."
                 if isinstance(reading.shown, float):
-                    reason, reading = f"{reason} As described it is {reading.shown:.4g}.", found[1]
+                    plain = f"is {reading.shown:.4g}" if math.isfinite(reading.shown) else "has no finite value"
+                    reason, reading = f"{reason} As described it {plain}.", found[1]
             elif entry.omitted and entry.within_reach(reading):
                 verdict, reason = "underspecified", f"Not stated: {entry.omitted.rstrip('.')}."
             else:

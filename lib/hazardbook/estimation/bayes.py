@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from hazardbook._types import Array
 from hazardbook.estimation.problem import Problem
 from hazardbook.estimation.result import FitError
-from hazardbook.estimation.solving import Estimates, obstacles, solve, starting_points
+from hazardbook.estimation.solving import Estimates, obstacles, solve, starting_points, usual_start
 from hazardbook.laws.parameter import Parameter
 
 DEFAULT_SPREAD = 2.5  # of the default normal prior on a coordinate: 95% within a factor of 134 of its centre
@@ -81,7 +81,7 @@ def _priors(problem: Problem, given: Mapping[str, Any]) -> dict[str, _Prior]:
                 raise ValueError(
                     f"{reason}. The default priors would decide the answer, so give one for each parameter"
                 )
-    guess = space.params(starting_points(problem, None)[0, 0])
+    guess = space.params(usual_start(problem))
     return {
         name: _given_prior(name, space.parameters[name], given[name])
         if name in given

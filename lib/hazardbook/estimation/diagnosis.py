@@ -7,7 +7,7 @@ import numpy as np
 
 from hazardbook._types import Array
 from hazardbook.estimation.problem import REACH
-from hazardbook.estimation.solving import CONVERGED, FAILED, FAR, MOMENTS_SOLVED, Estimates, starting_points
+from hazardbook.estimation.solving import CONVERGED, FAILED, FAR, MOMENTS_SOLVED, Estimates, usual_start
 from hazardbook.kernel.newton import Stop
 
 
@@ -63,10 +63,11 @@ def _edges(estimates: Estimates) -> list[str]:
         else:
             notes.append(f"the threshold set by {name} is at the smallest failure time")
     inside = np.flatnonzero(~(at_low | at_high))
-    running = np.abs(moved) > (REACH - 1e-6 if search.stops == Stop.STATIONARY else FAR)
+    ended_in_reach = search.stops == Stop.STATIONARY and np.abs(moved).max(initial=0) < REACH - 1e-6
+    running = (np.abs(moved) > FAR) & ~ended_in_reach
     if search.stops == Stop.FLAT and len(inside):
         # A search may begin far out, from a nested family's fit, so distance also counts from the usual start.
-        from_usual = (search.points - starting_points(problem, None)[0, 0])[:free]
+        from_usual = (search.points - usual_start(problem))[:free]
         moved = np.where(running, moved, from_usual)
         running = np.abs(moved) > FAR
         curvatures, directions = np.linalg.eigh(search.jets[1:, 1:][np.ix_(inside, inside)])

@@ -17,6 +17,7 @@ from hazardbook.estimation.problem import Problem, loglik
 from hazardbook.estimation.result import BoundaryWarning, Fit, FitError, Result
 from hazardbook.estimation.solving import FAILED, obstacles, solve
 from hazardbook.estimation.space import Bounds, Part, Space
+from hazardbook.estimation.wide_search import search_widely
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.family import Family
 from hazardbook.samples.arrays import as_sample
@@ -27,17 +28,6 @@ if TYPE_CHECKING:
 
 _ROWS_AT_ONCE = 200_000  # observations in one piece of a batch, which bounds the working memory
 R = TypeVar("R", bound=Result)
-
-
-def _nested_optima(problem: Problem) -> list[Mapping[str, float]]:
-    """Starting from the best member of each nested family guards against ending with a worse fit than theirs."""
-    (family, sample, _), hints = problem.parts[0], []
-    if len(problem.parts) == 1 and problem.method == "mle" and len(family.starts(problem.space.rough[0])) > 1:
-        for inner, embed in family.nested:
-            estimates = solve(Problem.of(inner, sample), tries=2)
-            if estimates.codes[0] != FAILED:
-                hints.append(embed({name: float(value[0]) for name, value in estimates.params.items()}))
-    return hints
 
 
 def conclude(kind: type[R], problem: Problem, start: Any = None, priors: Any = None, random_state: Any = 0) -> R:
@@ -51,7 +41,7 @@ def conclude(kind: type[R], problem: Problem, start: Any = None, priors: Any = N
         return kind(params, at_mean, status, posterior.message, "bayes", _estimates=estimates, _posterior=posterior)
     if priors is not None:
         raise ValueError("priors go with method='bayes'")
-    estimates = solve(problem, start, hints=() if start else _nested_optima(problem))
+    estimates = solve(problem, start) if start else search_widely(problem)
     if estimates.codes[0] == FAILED:
         for reason, applies in obstacles(problem).items():
             if applies[0]:

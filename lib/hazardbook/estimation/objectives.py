@@ -1,5 +1,6 @@
 """Each estimation method, as the terms whose sum it minimises."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +11,11 @@ from hazardbook.kernel.objective import CARRIED, RESIDUAL
 from hazardbook.laws.law import level_of_cdf, level_of_sf
 from hazardbook.samples.lifetimes import Lifetimes
 from hazardbook.samples.sample import Sample, Term
+
+# Tanh-sinh quadrature over probabilities, reaching far into the upper tail. NumPy's exp would differ by processor.
+_STEPS = [i / 8 for i in range(-24, 37)]
+_DONE, _REST = (np.array([1 / (1 + math.exp(side * math.pi * math.sinh(s))) for s in _STEPS]) for side in (-1, 1))
+_WEIGHTS = np.array([math.pi * math.cosh(s) / 8 for s in _STEPS]) * _DONE * _REST
 
 
 class Ordered(NamedTuple):
@@ -84,18 +90,15 @@ def moments(data: Ordered, free: int) -> list[Term]:
     powers about the sample's mean, in units of its spread, keeps the solution and makes it far easier to find.
     """
     share = data.failed.mean(axis=1, keepdims=True)
-    nodes, step = np.linspace(-3.0, 4.5, 61, retstep=True)  # tanh-sinh quadrature, reaching far into the upper tail
-    rest = 1 / (1 + np.exp(np.pi * np.sinh(nodes)))
-    done = 1 / (1 + np.exp(-np.pi * np.sinh(nodes)))
-    levels = np.where(done < 0.5, level_of_cdf(share * done), level_of_sf(1 - share + share * rest))
-    weights = share * step * np.pi * np.cosh(nodes) * rest * done
+    levels = np.where(_DONE < 0.5, level_of_cdf(share * _DONE), level_of_sf(1 - share + share * _REST))
     centre = (data.failed * data.times).mean(axis=1, keepdims=True) / np.where(share > 0, share, 1)
     spread, terms = _spread(data), []
+    weights, powers = -share * _WEIGHTS, 1.0 * data.failed
     for order in range(1, free + 1):
-        observed = (data.failed * ((data.times - centre) / spread) ** order).mean(axis=1, keepdims=True)
+        weights, powers = weights / spread, powers * (data.times - centre) / spread
         terms += [
-            Term("constant", np.ones(share.shape), observed, link=CARRIED),
-            Term(f"moment {order}", -weights / spread**order, levels, centre, RESIDUAL),
+            Term("constant", np.ones(share.shape), powers.mean(axis=1, keepdims=True), link=CARRIED),
+            Term(f"moment {order}", weights, levels, centre, RESIDUAL),
         ]
     return terms
 

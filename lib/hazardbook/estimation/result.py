@@ -84,6 +84,11 @@ class Result:
             raise ValueError("only a fit with method='bayes' has posterior draws")
         return pd.DataFrame(self._posterior.draws)
 
+    @property
+    def _is_routine(self) -> bool:
+        """Whether the fit converged with nothing more to say."""
+        return self.status == "converged" and not self._posterior and not self._estimates.passed_over[0]
+
     def undetermined(self) -> list[str]:
         """The combinations of parameters that the data leave uncertain by more than a factor of 10 either way."""
         if self.method not in ("mle", "bayes"):
@@ -107,8 +112,8 @@ class Result:
     def _summary(self) -> list[tuple[str, str]]:
         rows = [(name, f"{value:.6g}") for name, value in self.params.items()]
         rows += [(f"prior of {name}", text) for name, text in self.priors.items()]
-        status = self.status if self.message.startswith("an interior") and ";" not in self.message else None
-        return [*rows, ("log-likelihood", f"{self.loglik:.4f}"), ("status", status or f"{self.status}: {self.message}")]
+        status = self.status if self._is_routine else f"{self.status}: {self.message}"
+        return [*rows, ("log-likelihood", f"{self.loglik:.4f}"), ("status", status)]
 
     def _title(self) -> str:
         parts = self._estimates.problem.parts

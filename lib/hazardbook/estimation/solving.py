@@ -118,6 +118,11 @@ def _most_promising(problem: Problem, candidates: Array, tries: int, keep: int) 
     return np.take_along_axis(candidates, order[..., None], axis=0)
 
 
+def usual_start(problem: Problem) -> Array:
+    """The first sample's most promising data-driven start."""
+    return _most_promising(problem, starting_points(problem, None), 1, 0)[0, 0]
+
+
 def solve(
     problem: Problem,
     start: Mapping[str, Any] | None = None,

@@ -72,8 +72,7 @@ def minimise(
     factor, step, held, trial = np.empty((size, size)), np.empty(size), np.empty(size), np.empty(points.shape[1])
     for search in range(points.shape[0]):
         point, box, jet = points[search], boxes[search], jets[search]
-        if search == 0 or samples[search] != samples[search - 1] or terms[0, 0] < terms[0, 1]:
-            pack(terms, data[samples[search]], columns, ends)
+        pack(terms, data[samples[search]], columns, ends)
         evaluate(program, terms, ends, columns, point, registers, sums, jet)
         stop, evaluations, polishes, radius = Stop.EXHAUSTED, 1, 0, 1.0
         for i in range(point.shape[0]):

@@ -20,8 +20,10 @@ apste = Family(
         log_odds=beta * x + log1mexp(-beta * x) + LogExprel(-c * Expm1(-beta * x)) - LogExprel(-c * u),
         logpdf=sp.log(beta) - beta * x + c * u - LogExprel(c),
     ),
+    # The law returns to the exponential as alpha grows, so the likelihood often has a second mode far out.
     starts=lambda rough: [
-        {"alpha": power, "beta": rate / rough.scale} for power, rate in ((1.0, 1.0), (0.02, 2.0), (20.0, 0.4))
+        {"alpha": power, "beta": rate / rough.scale}
+        for power, rate in ((1.0, 1.0), (0.02, 2.0), (20.0, 0.4), (2e4, 0.11))
     ],
     nested=(Nested(exponential, lambda params: {"alpha": 1.0, "beta": params["rate"]}),),
 )

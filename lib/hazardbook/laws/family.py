@@ -28,7 +28,8 @@ class Rough(NamedTuple):
 
     shape: Array
     scale: Array
-    smallest: Array  # the earliest time by which a unit is known to have failed
+    smallest: Array  # the earliest time by which a unit is known to have failed, if any is
+    largest: Array  # the latest time observed
 
 
 Starts = Callable[[Rough], Sequence[Mapping[str, Any]]]

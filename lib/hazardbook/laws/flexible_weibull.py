@@ -13,11 +13,12 @@ _root = sp.sqrt(level**2 + 4 * alpha * beta)
 
 
 def _starts(rough: Rough) -> list[dict[str, Any]]:
-    # The first matches the Weibull curve at its scale; the second suits widely spread data.
+    # The first matches the Weibull curve at its scale. The others suit widely spread data; the last never overflows.
     half = rough.shape / 2
     return [
         {"alpha": half / rough.scale, "beta": half * rough.scale},
         {"alpha": half**2 / rough.scale, "beta": 2 * rough.smallest},
+        {"alpha": 1 / rough.largest, "beta": rough.smallest},
     ]
 
 

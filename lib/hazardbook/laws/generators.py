@@ -13,7 +13,7 @@ import sympy as sp
 
 from hazardbook.laws.family import Family, Nested, Rough, level
 from hazardbook.laws.parameter import Parameter
-from hazardbook.laws.primitives import FromOdds, LogOddsSlope, ToOdds
+from hazardbook.laws.primitives import FromOdds, LogOddsSlope, ToOdds, mirror
 
 
 class _Scale(NamedTuple):
@@ -23,14 +23,9 @@ class _Scale(NamedTuple):
     survival: Callable[[sp.Expr, sp.Expr], sp.Expr]  # S after the shift, in ordinary form
 
 
-def _mirror(h: sp.Expr) -> sp.Expr:
-    """log(-log F) from log(-log S), and back."""
-    return FromOdds(-ToOdds(h))
-
-
 _SURVIVAL_POWER = _Scale(lambda h: h, lambda h: h, lambda h: sp.S.Zero, lambda s, power: s**power)
 _CDF_POWER = _Scale(
-    _mirror, _mirror, lambda h: LogOddsSlope(h) - LogOddsSlope(_mirror(h)), lambda s, power: 1 - (1 - s) ** power
+    mirror, mirror, lambda h: LogOddsSlope(h) - LogOddsSlope(mirror(h)), lambda s, power: 1 - (1 - s) ** power
 )
 _ODDS_FACTOR = _Scale(ToOdds, FromOdds, LogOddsSlope, lambda s, factor: 1 - (1 - s) / (1 - (1 - 1 / factor) * s))
 
@@ -54,7 +49,7 @@ def _extend(
     """Add a parameter. The first of its trial values must leave the base family as it is."""
     if not isinstance(base, Family):
         raise ValueError(f"a generator takes a family such as hazardbook.weibull, not {base!r}")
-    if parameter.name in (*base.names, "x") or not parameter.name.isidentifier():
+    if parameter.name in base.names:
         raise ValueError(f"{parameter.name!r} cannot name a new parameter of {base.name}({', '.join(base.names)})")
     base_starts, neutral = base.starts, {parameter.name: trials[0]}
 

@@ -1,6 +1,7 @@
 """A parameter's name and domain, and the unconstrained coordinate in which searches move."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -12,6 +13,8 @@ from hazardbook._types import Array
 from hazardbook.kernel.formula import Formula
 from hazardbook.laws.primitives import Sigmoid
 
+_TAKEN = ("x", "self", "loglik", "status", "cell", "method", "replicate", "ise")  # the time, and result columns
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -20,6 +23,12 @@ class Parameter:
     name: str
     low: float = 0.0
     high: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.isidentifier() or self.name[0] == "_" or self.name in _TAKEN:
+            raise ValueError(f"{self.name!r} cannot name a parameter; use a Python name other than {', '.join(_TAKEN)}")
+        if not self.low < self.high:
+            raise ValueError(f"the domain of {self.name}, from {self.low:g} to {self.high:g}, is empty")
 
     @cached_property
     def symbol(self) -> sp.Symbol:
@@ -65,6 +74,19 @@ class Parameter:
         if len(distances) == 2:
             return np.log(distances[0] * distances[1] / (self.high - self.low))
         return np.log(distances[0] if distances else np.hypot(1, value))
+
+
+def trial_points(parameters: Sequence[Parameter]) -> list[dict[str, float]]:
+    """Four unremarkable sets of values, which put each parameter on both sides of the middle of its domain."""
+    random = np.random.default_rng(0)
+    coordinates = random.uniform(0.2, 0.9, (2, len(parameters))) * random.choice([-1, 1], (2, len(parameters)))
+    return [
+        {
+            parameter.name: float(f"{parameter.at(np.array(t)):.3g}")
+            for parameter, t in zip(parameters, row, strict=True)
+        }
+        for row in (*coordinates, *-coordinates)
+    ]
 
 
 @cache

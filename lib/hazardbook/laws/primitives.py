@@ -98,6 +98,11 @@ class _LogExprelCurvature(Primitive):
     recipe = staticmethod(lambda u: _near_zero(u, 2, 1 / u**2 - sp.exp(-Magnitude(u)) / Expm1(-Magnitude(u)) ** 2))
 
 
+def mirror(h: sp.Expr) -> sp.Expr:
+    """log(-log F) from log(-log S), and back."""
+    return FromOdds(-ToOdds(h))
+
+
 def log1mexp(u: sp.Expr) -> sp.Expr:
     """log(1 - exp(u)) for u < 0."""
     return sp.log(-Expm1(u))

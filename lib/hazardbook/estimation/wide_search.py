@@ -1,0 +1,46 @@
+"""The search that a single fit gets when no start is given."""
+
+from collections.abc import Mapping
+
+from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.solving import FAILED, Estimates, solve
+from hazardbook.samples.lifetimes import Lifetimes
+
+_LARGE, _THINNED = 10_000, 2_000  # rows: a large sample is explored through a thinned copy
+
+
+def _found(estimates: Estimates) -> dict[str, float]:
+    failed = estimates.codes[0] == FAILED
+    return {} if failed else {name: float(value[0]) for name, value in estimates.params.items()}
+
+
+def _hints(problem: Problem) -> list[Mapping[str, float]]:
+    """Optima of simpler problems. Starting from a nested family's best keeps a fit from ending worse than it."""
+    if len(problem.parts) > 1:
+        alone = [(part, _found(search_widely(Problem.of(part.family, part.sample)))) for part in problem.parts]
+        if not all(found for _, found in alone):
+            return []
+        return [
+            {known_as: found[name] for part, found in alone for name, known_as in zip(found, part.names, strict=True)}
+        ]
+    family, sample, _ = problem.parts[0]
+    if len(family.starts(problem.space.rough[0])) == 1:  # a family with one start has one maximum
+        return []
+    inner = [(nested.embed, _found(solve(Problem.of(nested.family, sample)))) for nested in family.nested]
+    return [embed(found) for embed, found in inner if found]
+
+
+def search_widely(problem: Problem) -> Estimates:
+    if problem.method != "mle":
+        return solve(problem)
+    thinned = [
+        part._replace(sample=part.sample.thinned(_THINNED))
+        if isinstance(part.sample, Lifetimes) and part.sample.lower.size > _LARGE
+        else part
+        for part in problem.parts
+    ]
+    if any(new is not old for new, old in zip(thinned, problem.parts, strict=True)):
+        sketch = search_widely(Problem(thinned, "mle", problem.space.given_fixed, problem.space.given_bounds))
+        if (start := _found(sketch)) and (estimates := solve(problem, start)).codes[0] != FAILED:
+            return estimates
+    return solve(problem, hints=_hints(problem))

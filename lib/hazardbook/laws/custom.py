@@ -1,0 +1,122 @@
+"""A family from a user's survival function."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from hazardbook.kernel.functions import Expm1, Log1p
+from hazardbook.laws.family import Family, Rough, Starts, x
+from hazardbook.laws.parameter import Parameter, trial_points
+from hazardbook.laws.primitives import mirror
+from hazardbook.laws.written import Domains, Written, expression_of, lower_end, parameters_of
+
+_MOST_STARTS = 500
+
+
+def _log(expression: sp.Expr) -> sp.Expr:
+    """The logarithm, taken apart where that is sure to be valid, so that exponentials cancel before they overflow."""
+    factors = []
+    rest = sp.S.One
+    for factor in sp.Mul.make_args(expression):
+        base, exponent = factor.as_base_exp()
+        if base == sp.E:
+            factors.append(_tidy(exponent))
+        elif exponent != 1 and (base.is_positive or not exponent.is_number):
+            factors.append(_tidy(exponent) * _log(base))
+        else:
+            rest *= factor
+    one_plus = rest.is_Add and rest.as_coeff_Add()[0] == 1 and not (1 - rest).is_positive
+    return sp.Add(*factors, Log1p(_tidy(rest - 1)) if one_plus else sp.log(_tidy(rest)))
+
+
+def _tidy(expression: sp.Expr) -> sp.Expr:
+    """The same value, with 1 - exp(u) and log(1 + u) in forms that do not cancel."""
+    if isinstance(expression, sp.log):
+        return _log(expression.args[0])
+    if expression.is_Add and len(expression.args) == 2:
+        constant, term = expression.as_coeff_Add()
+        power = -term / constant if constant else sp.S.Zero
+        if isinstance(power, sp.exp) or (power.is_Pow and not power.exp.is_number):
+            return -constant * Expm1(_log(power))
+    return (
+        expression.func(*map(_tidy, expression.args)) if expression.args and not expression.is_Piecewise else expression
+    )
+
+
+def _curve(survival: sp.Expr) -> sp.Expr:
+    """log(-log S). Powers and complements, of which most published laws are made, become stable shifts."""
+    if survival.is_Pow and survival.exp.is_positive and not survival.exp.has(x) and not survival.exp.is_even:
+        return sp.log(survival.exp) + _curve(survival.base)
+    if survival.is_Add and len(survival.args) == 2 and survival.as_coeff_Add()[0] == 1:
+        return mirror(_curve(1 - survival))
+    return _log(-_log(survival))
+
+
+def _grid_of_starts(parameters: tuple[Parameter, ...], lower: sp.Expr) -> Starts:
+    """Nothing says whether a parameter is a shape, a scale or a rate, so each is tried as all three."""
+    thresholds = {symbol.name for symbol in lower.free_symbols}
+
+    def starts(rough: Rough) -> list[dict[str, Any]]:
+        def trials(parameter: Parameter) -> list[Any]:
+            if parameter.name in thresholds and parameter.low == 0 and parameter.high == math.inf:
+                return [0.5 * rough.smallest, 1.0]
+            if parameter.low == 0 and parameter.high == math.inf:
+                return [1.0, 1 / rough.scale, rough.scale, rough.shape]
+            if parameter.low == -math.inf and parameter.high == math.inf:
+                return [0.1, np.log(rough.scale), -np.log(rough.scale), rough.scale]
+            return [parameter.at(np.array(coordinate)) for coordinate in (0.01, -1.5, 1.5)]
+
+        grid = list(product(*map(trials, parameters)))
+        chosen = np.sort(np.random.default_rng(0).permutation(len(grid))[:_MOST_STARTS])
+        return [{parameter.name: value for parameter, value in zip(parameters, grid[i], strict=True)} for i in chosen]
+
+    return starts
+
+
+def _refuse_if_never_a_law(family: Family) -> None:
+    """Fitting a function that is no survival function would give confident nonsense."""
+    excess = np.exp(np.linspace(-700, 700, 701))
+    for params in trial_points(family.parameters):
+        lower = family.evaluate("lower", 1.0, params)
+        survival = np.exp(family.evaluate("logsf", lower + excess[excess > 1e-12 * lower], params))
+        survival = survival[np.isfinite(survival)]
+        if len(survival) and survival[0] > 0.99 and survival[-1] < 0.01 and (np.diff(survival) < 1e-6).all():
+            return
+    raise ValueError(
+        f"the survival function of {family.name} does not fall from 1 to 0 at any parameters tried; "
+        "check_law says what is wrong, and `lower` or `domains` may be needed"
+    )
+
+
+def define_family(
+    name: str,
+    survival: Written,
+    domains: Domains | None = None,
+    lower: Written | float = 0,
+    start: Callable[[Rough], Mapping[str, Any]] | None = None,
+) -> Family:
+    """Make a family from its survival function. It then works wherever a built-in family does.
+
+    Args:
+        name: What tables call it.
+        survival: A function of the time and then the parameters, written with SymPy's ``exp``, ``log`` and so on.
+        domains: An open interval (low, high) for any parameter that is not simply positive; ``None`` is no limit.
+        lower: Where the support begins: a number, or a function of some parameters. It always extends to infinity.
+        start: A function from a rough Weibull summary of the data (with ``shape``, ``scale`` and ``smallest``) to
+            starting values. By default a grid of guesses is searched.
+    """
+    if not isinstance(name, str):
+        raise ValueError(f"define_family takes a name first and then the survival function, not {name!r}")
+    parameters = parameters_of(survival, domains)
+    written, begins = expression_of(survival, x, parameters), lower_end(lower, parameters)
+    if unused := [symbol.name for symbol in (x, *(p.symbol for p in parameters)) if not written.has(symbol)]:
+        raise ValueError(f"the survival function of {name} does not depend on {unused[0]}")
+    curve = _curve(written)
+    starts: Starts = _grid_of_starts(parameters, begins) if start is None else lambda rough: [start(rough)]
+    family = Family(name, parameters, written, curve, sp.log(curve.diff(x)), starts, lower=begins)
+    _refuse_if_never_a_law(family)
+    return family
