@@ -26,9 +26,9 @@ from hazardbook.report.tables import (
     csv_text,
     figures,
     html_table,
+    merge_errors,
     verdict_badge,
     verdict_bar,
-    with_error,
 )
 
 FORMAT = 1  # of the metadata
@@ -71,12 +71,8 @@ def table(
 ) -> None:
     """Show ``make(*arguments)``, named after the function. A column ``x_se`` is set in brackets after ``x``."""
     data = make(*arguments)
-    shown = data.copy()
-    for column in [column for column in data if f"{column}_se" in data]:
-        shown[column] = list(map(with_error, data[column], shown.pop(f"{column}_se")))
-    _show_table(
-        name or make.__name__.replace("_", "-"), html_table(shown, formats), data, caption, _source(make), folded
-    )
+    markup = html_table(merge_errors(data), formats)
+    _show_table(name or make.__name__.replace("_", "-"), markup, data, caption, _source(make), folded)
 
 
 def figure(draw: Callable[..., Figure], *arguments: Any, caption: str, alt: str, name: str | None = None) -> None:
@@ -183,7 +179,8 @@ def verdict(ledger: Ledger, settings: Any) -> None:
 def findings(ledger: Ledger) -> None:
     """Every finding, most serious first, with its evidence, consequence and correction."""
     items = "".join(
-        f'<li id="finding-{finding.key}"><p><b>{escape(finding.title)}</b> <span class="hb-tag">{finding.consequence}</span>'
+        f'<li id="finding-{finding.key}"><p><b>{escape(finding.title)}</b> '
+        f'<span class="hb-tag">{finding.consequence}</span>'
         + ("" if finding.holds else ' <span class="hb-tag hb-disagrees">not borne out by this run</span>')
         + f"</p><p>{escape(finding.evidence)} <i>Correction:</i> {escape(finding.correction)}</p></li>"
         for finding in _by_seriousness(ledger)

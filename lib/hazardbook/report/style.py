@@ -63,9 +63,19 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the figure without pyplot having been imported."""
+        return png(self)
+
+
+def blank(height: float) -> Figure:
+    return _Figure(figsize=(7.6, height), layout="constrained")
+
+
 def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
     """A figure as wide as the page, with ``height`` inches for each row of axes."""
-    figure = Figure(figsize=(7.6, height * rows + 0.3), layout="constrained")
+    figure = blank(height * rows + 0.3)
     return figure, figure.subplots(rows, columns, **options)
 
 

@@ -33,6 +33,14 @@ def with_error(value: float, error: float, digits: int = 3) -> str:
     return f"{figures(value, digits)} ({figures(error, min(2, digits - 1))})"
 
 
+def merge_errors(table: pd.DataFrame) -> pd.DataFrame:
+    """Each column ``x_se`` goes in brackets after ``x``."""
+    shown = table.copy()
+    for column in [column for column in table if f"{column}_se" in table]:
+        shown[column] = list(map(with_error, table[column], shown.pop(f"{column}_se")))
+    return shown
+
+
 def _cell(value: Any, form: Format | None) -> str:
     numeric = isinstance(value, Real) and not isinstance(value, bool)
     if value is None or value is pd.NA or (numeric and math.isnan(value)):

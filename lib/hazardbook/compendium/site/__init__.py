@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from hazardbook._storage import PACKAGE
 from hazardbook.compendium.site import directives, explorer, links, sources
 
 
 def _prepare(app: Any) -> None:
-    app.config.html_static_path.append(str(Path(__file__).parent / "static"))
+    app.config.html_static_path += [str(Path(__file__).parent / "static"), str(PACKAGE / "report/hazardbook.css")]
 
 
 def _reread_generated_pages(app: Any, env: Any, added: Any, changed: Any, removed: Any) -> list[str]:

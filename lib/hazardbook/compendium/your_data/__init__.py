@@ -1,0 +1,1 @@
+"""The parameters of the notebook for a reader's own data."""

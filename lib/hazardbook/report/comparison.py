@@ -1,0 +1,204 @@
+"""Several families fitted to one's own data, and ranked."""
+
+import json
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hazardbook._storage import write_atomically
+from hazardbook.estimation.fitting import conclude
+from hazardbook.estimation.intervals import regular
+from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
+from hazardbook.estimation.result import Fit, Result
+from hazardbook.estimation.two_sample import ROLES, StressStrengthFit, two_parts
+from hazardbook.laws.catalogue import SIMPLE
+from hazardbook.report.tables import html_table
+from hazardbook.samples.arrays import as_sample
+from hazardbook.samples.sample import Sample
+
+JSON_FORMAT = 1
+_FORMATS = {
+    **dict.fromkeys(["loglik", "aicc", "delta_aicc", "bic"], ".2f"),
+    **dict.fromkeys(["R", "R_lower", "R_upper"], ".4f"),
+}
+_HEADINGS = {"loglik": "log-lik", "aicc": "AICc", "delta_aicc": "vs best", "bic": "BIC", "parameters": "k"}
+_HEADINGS |= {"R_lower": "95% from", "R_upper": "to"}
+
+
+def _measures(entry: Entry) -> dict[str, Any]:
+    fit = entry.fit
+    row = {name: getattr(fit, name, math.nan) for name in ("loglik", "aic", "aicc", "bic")}
+    if isinstance(fit, StressStrengthFit):
+        limits = fit.reliability().iloc[0] if regular(fit._estimates)[0] else {"lower": math.nan, "upper": math.nan}
+        row |= {"R": fit.R, "R_lower": float(limits["lower"]), "R_upper": float(limits["upper"])}
+    return row
+
+
+def _finite_or_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite_or_none(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best`` fit, and a plain ``conclusion``."""
+
+    _samples: tuple[Sample, ...]
+    _entries: list[Entry]
+
+    @property
+    def fits(self) -> dict[str, Any]:
+        return {entry.family.name: entry.fit for entry in self._entries if entry.fit}
+
+    @property
+    def best(self) -> Any:
+        """The fit that ranks first, or None if none could be ranked."""
+        return None if self._entries[0].set_aside else self._entries[0].fit
+
+    @property
+    def conclusion(self) -> str:
+        return conclusion(self._entries)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each family, best first. A fit that is set aside has no ``delta_aicc``; ``message`` says why."""
+        least = self.best.aicc if self.best else math.nan
+        return pd.DataFrame(
+            {
+                "family": entry.family.name,
+                "parameters": entry.fit.free_parameters if entry.fit else len(entry.family.names) * len(self._samples),
+                **_measures(entry),
+                "delta_aicc": entry.fit.aicc - least if entry.fit and not entry.set_aside else math.nan,
+                "status": entry.status,
+                "message": entry.message,
+            }
+            for entry in self._entries
+        )
+
+    def _featured(self) -> dict[str, Any]:
+        """The best fit, and the best of the simple laws."""
+        ranked = [entry for entry in self._entries if not entry.set_aside]
+        return {entry.family.name: entry.fit for entry in (*ranked[:1], *[e for e in ranked if e.family in SIMPLE][:1])}
+
+    def _reading(self) -> list[str]:
+        """What was read. These lines hold the user's own file and column names."""
+        lines = []
+        for role, sample in zip(ROLES if len(self._samples) > 1 else ["data"], self._samples, strict=True):
+            source = f" from {sample.source}" if hasattr(sample, "source") else ""
+            lines += [f"{role.capitalize()}{source}: {sample.describe()}.", *getattr(sample, "notes", ())]
+        return lines
+
+    def _closing(self) -> list[str]:
+        lines = [self.conclusion]
+        for name, fit in self._featured().items():
+            lines.append(f"{name}: " + ", ".join(f"{key} = {value:.6g}" for key, value in fit.params.items()))
+        if check := self._mann_whitney():
+            interval = f" (95%: {check.lower:.4f} to {check.upper:.4f})" if math.isfinite(check.lower) else ""
+            lines.append(f"Mann-Whitney, which assumes no family: R = {check.estimate:.4f}{interval}.")
+        return lines
+
+    def _mann_whitney(self) -> Any:
+        return getattr(self._entries[0].fit, "mann_whitney", None)
+
+    def _shown(self) -> pd.DataFrame:
+        order = ["family", "parameters", "loglik", "aicc", "delta_aicc", "bic", "R", "R_lower", "R_upper", "status"]
+        shown = self.table[[name for name in order if name in self.table]].copy()
+        for name in shown.columns.intersection(list(_FORMATS)):
+            shown[name] = [format(value, _FORMATS[name]) if math.isfinite(value) else "-" for value in shown[name]]
+        return shown.rename(columns=_HEADINGS)
+
+    def _remarks(self) -> list[str]:
+        return [f"{entry.family.name}: {entry.message}." for entry in self._entries if entry.message]
+
+    def __repr__(self) -> str:
+        def paragraph(lines: list[str]) -> str:
+            printable = ("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+            return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in printable)
+
+        parts = (paragraph(self._reading()), self._shown().to_string(index=False), paragraph(self._closing()))
+        return "\n\n".join(filter(None, (*parts, paragraph(self._remarks()))))
+
+    def _repr_html_(self) -> str:
+        reading, remarks = ("<br>".join(map(escape, lines)) for lines in (self._reading(), self._remarks()))
+        verdict, *details = map(escape, self._closing())
+        return (
+            f'<div class="mathjax_ignore tex2jax_ignore"><p>{reading}</p><p><b>{verdict}</b></p>'
+            f"{html_table(self._shown())}"
+            f'<p>{"<br>".join(details)}</p><p class="hb-small">{remarks}</p></div>'
+        )
+
+    def to_json(self) -> str:
+        """What ``--json`` prints. A value that does not exist is null."""
+        counts = [sample.counts() for sample in self._samples]
+        content: dict[str, Any] = {
+            "format": JSON_FORMAT,
+            "n": sum(n for n, _ in counts),
+            "failures": sum(r for _, r in counts),
+        }
+        if len(counts) > 1:
+            content |= {role: {"n": n, "failures": r} for role, (n, r) in zip(ROLES, counts, strict=True)}
+            content["mann_whitney"] = _finite_or_none(check._asdict()) if (check := self._mann_whitney()) else None
+        content |= {"conclusion": self.conclusion, "notes": self._reading()}
+        content["fits"] = [
+            _finite_or_none({"family": entry.family.name, "params": entry.fit.params if entry.fit else {}, **row})
+            for entry, row in zip(self._entries, self.table.to_dict("records"), strict=True)
+        ]
+        return json.dumps(content, indent=1, allow_nan=False)
+
+    def report(self, path: str | Path) -> None:
+        """Write one self-contained HTML page, with plots, estimates and their intervals."""
+        from hazardbook.report.own_data import report_page  # matplotlib is slow to import
+
+        check_report_path(Path(path))
+        write_atomically(Path(path), report_page(self).encode(errors="replace"))
+
+
+def check_report_path(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+        raise ValueError(f"a report's name must end in .html, so that no data file is overwritten, not {path.name!r}")
+
+
+def compare(
+    times: Any, event: Any = None, families: Sequence[Any] | None = None, *, progress: bool = False, **data: Any
+) -> Comparison:
+    """Fit several families by maximum likelihood, and rank them by AICc.
+
+    ``times`` and ``event``, and the keywords ``upper``, ``entry`` and ``counts``, are as for :func:`fit`.
+    ``families`` are names or families, your own included; by default, all the built-in ones.
+    """
+    sample = as_sample(times, event, **data)
+    entries = rank(choose_families(families), lambda family: conclude(Fit, Problem.of(family, sample)), progress)
+    return Comparison((sample,), entries)
+
+
+def compare_stress_strength(
+    strength: Any,
+    stress: Any,
+    families: Sequence[Any] | None = None,
+    shared: Sequence[str] = (),
+    *,
+    progress: bool = False,
+) -> Comparison:
+    """As :func:`compare`, for two samples, with each family's R = P(stress < strength) and its 95% Wald interval.
+
+    By default the families are the built-in ones that have every parameter named in ``shared``.
+    """
+    samples, names = (as_sample(strength), as_sample(stress)), {shared} if isinstance(shared, str) else set(shared)
+    chosen = [family for family in choose_families(families) if families is not None or names <= set(family.names)]
+    if not chosen:
+        raise ValueError(f"no built-in family has the parameters {', '.join(sorted(names))}")
+    parts = {family: two_parts(family, *samples, shared) for family in chosen}
+
+    def fit(family: Any) -> Result:
+        return conclude(StressStrengthFit, Problem(parts[family]))
+
+    return Comparison(samples, rank(chosen, fit, progress))

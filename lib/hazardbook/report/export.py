@@ -1,0 +1,56 @@
+"""An estimator comparison as a paper would print it, and as a file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from hazardbook._storage import write_atomically
+from hazardbook.report.tables import csv_text, figures, merge_errors
+
+_TEX = {
+    **{c: "\\" + c for c in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+}
+_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "\n": " "}
+_TEX |= {"−": "$-$", "–": "--", "∞": r"$\infty$"}
+
+
+def method_table(summary: pd.DataFrame, measure: str = "rmse") -> pd.DataFrame:
+    """From ``performance``: a row for each cell and estimand, and for each method the measure and its error.
+
+    Rows for ``ise`` give its mean. The last column counts the fits that did not converge, over all methods.
+    """
+    if f"{measure}_se" not in summary:
+        known = ", ".join(name[:-3] for name in summary if name.endswith("_se"))
+        raise ValueError(f"measure must be one of the summary's ({known}), not {measure!r}")
+    labels = [name for name in summary.columns[: summary.columns.get_loc("estimand")] if name not in ("cell", "method")]
+    rows = []
+    for (_, estimand), group in summary.groupby(["cell", "estimand"], sort=False):
+        shown = "mean" if group["truth"].isna().all() else measure
+        row = {**{name: group[name].iloc[0] for name in labels}, "estimand": estimand, "measure": shown}
+        for method, value, error in zip(group["method"], group[shown], group[f"{shown}_se"], strict=True):
+            row |= {method: value, f"{method}_se": error}
+        rows.append({**row, "boundary": group["boundary"].sum(), "failed": group["failed"].sum()})
+    return pd.DataFrame(rows)
+
+
+def _latex(table: pd.DataFrame) -> str:
+    def line(cells: Iterable[object]) -> str:
+        texts = (figures(cell) if isinstance(cell, float) else str(cell) for cell in cells)
+        return " & ".join(text.translate(str.maketrans(_TEX)) for text in texts) + r" \\"
+
+    shown = merge_errors(table)
+    body = [r"\hline", line(shown.columns), r"\hline", *map(line, shown.itertuples(index=False)), r"\hline"]
+    return "\n".join([rf"\begin{{tabular}}{{{'l' * shown.shape[1]}}}", *body, r"\end{tabular}", ""])
+
+
+def export(table: pd.DataFrame, path: str | Path) -> None:
+    """Write a table as ``.csv``, at full precision, or as ``.tex``, with each Monte Carlo error in brackets."""
+    path = Path(path)
+    if path.suffix.lower() not in (".csv", ".tex"):
+        raise ValueError(f"the file's name must end in .csv or .tex, not {path.name!r}")
+    labelled = table.reset_index(drop=not any(table.index.names) and table.index.dtype.kind == "i")
+    write_atomically(path, (csv_text(labelled) if path.suffix.lower() == ".csv" else _latex(labelled)).encode())

@@ -1,0 +1,121 @@
+"""The tables and figure that describe a comparison in depth, and the self-contained page that holds them."""
+
+import base64
+import warnings
+from html import escape
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hazardbook import __version__
+from hazardbook._storage import PACKAGE
+from hazardbook.estimation.intervals import regular
+from hazardbook.estimation.result import Fit
+from hazardbook.report import style
+from hazardbook.report.comparison import Comparison
+from hazardbook.report.fit_plots import fitted_curves, time_grid, two_curves
+from hazardbook.report.tables import figures, html_table
+from hazardbook.samples.lifetimes import Lifetimes
+
+RESAMPLES = 199
+MOST_UNITS_TO_RESAMPLE = 2000  # beyond this a bootstrap of a many-parameter family takes minutes
+CURVES_ALT = (
+    "Kaplan-Meier and fitted survival curves with shaded bands, a Weibull probability plot, and fitted hazards."
+)
+CURVES_CAPTION = "The best fit and the best simple law beside the data. Bands are pointwise 95% intervals."
+ESTIMATES_CAPTION = "Estimates with 95% intervals. B10 is the age by which a tenth of the units fail."
+TESTS_CAPTION = f"Goodness of fit, from {RESAMPLES} bootstrap refits. A small p-value speaks against the law."
+_PAGE_STYLE = """body{font:16px/1.5 system-ui,sans-serif;margin:2rem auto;max-width:48rem;padding:0 1rem}
+h1,p{overflow-wrap:anywhere}
+img{max-width:100%}.hb-small,.hb-caption{color:#555}"""
+
+
+def _interval(fit: Any, method: str, *arguments: Any, seed: int = 0) -> pd.DataFrame | None:
+    """Wald's interval where it applies, else the bootstrap's where that is affordable and works."""
+    if regular(fit._estimates)[0] or fit.n <= MOST_UNITS_TO_RESAMPLE:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # the count of failed refits goes in the table
+                return getattr(fit, method)(*arguments, resamples=RESAMPLES, random_state=seed)
+        except ValueError:
+            pass
+    return None
+
+
+def curves(comparison: Comparison, seed: int = 0) -> Figure:
+    fits, sample = comparison._featured() or comparison.fits, comparison._samples[0]
+    if len(comparison._samples) > 1:
+        return two_curves(next(iter(fits.values())))
+    assert isinstance(sample, Lifetimes)
+    bands = {name: _interval(fit, "reliability", time_grid(sample), seed=seed) for name, fit in fits.items()}
+    return fitted_curves(sample, [fit.law for fit in fits.values()], bands)
+
+
+def estimates(comparison: Comparison, seed: int = 0) -> pd.DataFrame:
+    rows = []
+    for name, fit in comparison._featured().items():
+        wanted: list[tuple[Any, ...]] = [(fit.params, "intervals")]
+        if isinstance(fit, Fit):
+            wanted += [({"mean life": fit.law.mean()}, "mean_life"), ({"B10 life": fit.law.ppf(0.1)}, "quantile", 0.1)]
+        else:
+            wanted.append(({"R": fit.R}, "reliability"))
+        for values, *call in wanted:
+            table = _interval(fit, *call, seed=seed)
+            if table is None:
+                rows += [(name, label, value, None, None, "none available") for label, value in values.items()]
+                continue
+            lost = table.attrs.get("failed")
+            how = table.attrs["method"].replace("wald", "Wald") + (f", {lost} refits failed" if lost else "")
+            labels = table.index if call == ["intervals"] else values
+            rows += [(name, label, *row, how) for label, row in zip(labels, table.to_numpy(), strict=True)]
+    return pd.DataFrame(rows, columns=["family", "quantity", "estimate", "lower", "upper", "interval"])
+
+
+def goodness_of_fit(comparison: Comparison, seed: int = 0) -> pd.DataFrame:
+    rows = []
+    for name, fit in comparison._featured().items():
+        sample = comparison._samples[0]
+        if isinstance(fit, Fit) and fit.n <= MOST_UNITS_TO_RESAMPLE and not getattr(sample, "has_intervals", False):
+            table = fit.goodness_of_fit(RESAMPLES, seed)
+            rows += [(name, *row, table.attrs["failed"]) for row in table.itertuples()]
+    return pd.DataFrame(rows, columns=["family", "test", "statistic", "p-value", "failed refits"])
+
+
+def cautions(comparison: Comparison) -> list[str]:
+    notes = [f"{name}: {text}." for name, fit in comparison._featured().items() for text in fit.undetermined()]
+    for name, fit in comparison._featured().items():
+        sample = comparison._samples[0]
+        if isinstance(fit, Fit) and isinstance(sample, Lifetimes) and (left := fit.law.sf(sample.times.max())) > 0.5:
+            notes.append(
+                f"{name}: {left:.1%} of units outlive the last time observed, so the mean life is an extrapolation."
+            )
+    return notes
+
+
+def report_page(comparison: Comparison) -> str:
+    parts = [comparison._repr_html_()]
+    if all(isinstance(sample, Lifetimes) for sample in comparison._samples):
+        with style.styled():
+            image = base64.b64encode(style.png(curves(comparison))).decode()
+        alt, caption = CURVES_ALT, CURVES_CAPTION
+        if len(comparison._samples) > 1:
+            alt = caption = "Strength and stress: the data beside the best family's curves, and its densities."
+        parts.append(
+            f'<h2>Curves</h2><img alt="{alt}" src="data:image/png;base64,{image}"><p class="hb-caption">{caption}</p>'
+        )
+    four_digits = dict.fromkeys(("estimate", "lower", "upper"), lambda value: figures(value, 4))
+    parts.append(f'<h2>Estimates</h2><p class="hb-caption">{ESTIMATES_CAPTION}</p>')
+    parts.append(html_table(estimates(comparison), four_digits))
+    parts += [f"<p>{escape(note)}</p>" for note in cautions(comparison)]
+    if len(tests := goodness_of_fit(comparison)):
+        parts.append(f'<h2>Goodness of fit</h2><p class="hb-caption">{TESTS_CAPTION}</p>{html_table(tests)}')
+    title = escape(
+        " and ".join(dict.fromkeys(getattr(sample, "source", "your data") for sample in comparison._samples))
+    )
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f'<title>Lifetime laws for {title}</title><link rel="icon" href="data:,">'
+        f"<style>{(PACKAGE / 'report/hazardbook.css').read_text(encoding='utf-8')}{_PAGE_STYLE}</style>"
+        f"<h1>Lifetime laws for {title}</h1>{''.join(parts)}"
+        f'<p class="hb-small">Made by hazardbook {__version__}.</p></html>'
+    )
