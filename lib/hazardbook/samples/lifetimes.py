@@ -96,10 +96,7 @@ class Lifetimes(Sample):
         )
 
     def obstacles(self, free: int) -> dict[str, Array]:
-        earliest_end, latest_start = (
-            np.where(failed.any(axis=1), self.upper.min(axis=1), np.exp(top[:, 0])),
-            self.lower.max(axis=1),
-        )
+        earliest_end, latest_start = self.upper.min(axis=1), self.lower.max(axis=1)
         none_failed = earliest_end == np.inf
         reasons = {
             "there are no failures, so the likelihood keeps rising with the lifetime and has no maximum": none_failed,

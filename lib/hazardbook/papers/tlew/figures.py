@@ -51,7 +51,8 @@ def shapes() -> Figure:
 def ridge(sample: Any, fit: Fit) -> Figure:
     figure, (left, right) = panels(1, 2, height=3.2)
     grid = np.geomspace(1, 20, 41)
-    laws = tlew(**{**fit.params, "theta": grid[:, None], "eta": grid[:, None, None]})
+    params: dict[str, Any] = {**fit.params, "theta": grid[:, None], "eta": grid[:, None, None]}
+    laws = tlew(**params)
     drop = fit.loglik - laws.logpdf(sample.times[0]).sum(axis=-1)
     lines = left.contour(grid, grid, drop, [20, 200, 1000], colors=GREY, linewidths=0.9)
     left.clabel(lines, fmt="−%d", fontsize=8)
@@ -76,7 +77,7 @@ def two_sides() -> Figure:
     figure, (left, right) = panels(1, 2)
     orders, shares = np.arange(0.25, 6.6, 0.25), np.linspace(0.05, 1, 20)
     law = tlew(**ESTIMATES)
-    left.plot(orders, law.moment(orders), color=BLACK, linestyle="-", label="the TLEW law")
+    left.plot(orders, list(map(law.moment, orders)), color=BLACK, linestyle="-", label="the TLEW law")
     printed = [float(series(r, **ESTIMATES)) for r in orders]
     left.plot(orders, printed, color=VERMILION, linestyle="--", label="as printed")
     left.set(yscale="log", xlabel="order $k$", ylabel="$E X^k$", title="Left side: Eq. (3)")

@@ -70,7 +70,7 @@ def link(results: Results) -> str:
     )
 
 
-def averages() -> str:
+def averages(results: Results) -> str:
     first, second = SUMMARIES["average"].iloc[:2]
     floor = variance_range(REAL, keep_widest=True)[0]
     return (
@@ -85,7 +85,9 @@ def averages() -> str:
         f"The variances hint at where the other {UNLISTED} were. R_Real drops by "
         f"{figures(REAL[WIDEST] - REAL[WIDEST + 1])} between {TIMES[WIDEST]} and {TIMES[WIDEST + 1]} weeks. If that "
         f"were a single step, the variance would be at least {figures(floor)}, against {SUMMARIES['variance'].iloc[0]} "
-        "printed. So at least one unlisted row lies in that gap."
+        "printed. So at least one unlisted row lies in that gap. The account is not complete, though: the best place "
+        f"we found for the {UNLISTED} rows gives the two printed variances only to within "
+        f"{results.forensics.variance_error:.0%}."
     )
 
 

@@ -83,11 +83,26 @@ def variance_range(column: Array, keep_widest: bool = False) -> tuple[float, flo
     return step_variance(np.repeat(drops / pieces, pieces)), step_variance(np.pad(drops, (0, UNLISTED)))
 
 
+def nearest_variances(link: Link) -> float:
+    """The relative error left in the two printed variances by the best place found for unlisted rows on the link."""
+    stated = SUMMARIES["variance"].iloc[:2].to_numpy(float)  # of R_Real and R_MOM, once the labels are exchanged
+
+    def errors(rows: Array) -> Array:
+        columns = (np.append(REAL, rows), np.append(MOM, link(rows)))
+        return np.array([step_variance(steps(np.sort(column)[::-1])) for column in columns]) / stated - 1
+
+    # The steps in the widest gap decide the variances, so each start leaves one long step at its top or its bottom.
+    low, high = REAL[WIDEST + 1], REAL[WIDEST]
+    starts = [np.linspace(end, (low + high) / 2, UNLISTED + 1)[1:] for end in (low, high)]
+    return min(float(np.abs(least_squares(errors, start, bounds=(0, REAL[0])).fun).max()) for start in starts)
+
+
 @dataclass(frozen=True)
 class Forensics:
     link: Link
     link_errors: Array
     rival_errors: Array
+    variance_error: float
     unit: float  # the best factor on the times, for the printed estimates
     unit_error: float
     shuffled_error: float  # the same, with the five printed values in any order
@@ -100,6 +115,7 @@ def investigate() -> Forensics:
         link,
         link(REAL) - MOM,
         tlew_link_errors(),
+        nearest_variances(link),
         *nearest_in_any_unit(tlew(**ESTIMATES)),
         min(nearest_in_any_unit(tlew(*order))[1] for order in orders),
     )
