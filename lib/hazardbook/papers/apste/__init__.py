@@ -1,0 +1,1 @@
+"""Ahmed and Salih's comparison of five estimators for the APSTE law, as printed and corrected."""

@@ -1,0 +1,232 @@
+"""The paper's conclusions put to the test, and the findings."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hazardbook.audit.ledger import Claim, Finding, Ledger
+from hazardbook.laws.apste import apste
+from hazardbook.papers.apste.evidence import EXCHANGED, Evidence, printed_tables
+from hazardbook.papers.apste.information import leverage_of_beta
+from hazardbook.papers.apste.procedures import Reading
+from hazardbook.report.tables import figures
+
+_NOT_RUN = "No printed setting of 40 or more observations was run."
+
+
+def span(values: Any, digits: int = 3) -> str:
+    """The range of some numbers, in words."""
+    low, high = figures(np.min(values), digits), figures(np.max(values), digits)
+    return low if low == high else f"{low} to {high}"
+
+
+def settled(ratios: pd.Series, estimand: str) -> pd.Series:
+    """One estimand's ratios at k of 40 or more. Below that, a few wild starts decide the MSE of alpha."""
+    return ratios[(ratios.index.get_level_values("k") >= 40) & ratios.index.isin([estimand], level="estimand")]
+
+
+def typical_factor(ratios: pd.Series) -> float:
+    """The median factor by which recomputed and printed values differ, in either direction."""
+    return float(np.maximum(ratios, 1 / ratios).median())
+
+
+def lowest_printed(evidence: Evidence, estimand: str) -> pd.Series:
+    return evidence.printed.xs(estimand, level="estimand").unstack("method").idxmin(axis=1)
+
+
+def echo(evidence: Evidence, told: Any, method: str) -> Any:
+    """Estimates of alpha from one sample, as the alpha given to (6) and (9) varies and the given median does not."""
+    law = apste(*next(iter(evidence.experiments.values())))
+    times = evidence.example(1)
+    with np.errstate(all="ignore"):
+        given = [{"alpha": a, "beta": apste(a, 1).median() / law.median()} for a in told]
+        return np.array([Reading(method, evidence.settings.epsilon).estimate(times, g)[0].item() for g in given])
+
+
+def reliability_verdict(evidence: Evidence) -> tuple[bool, str]:
+    """Whether the MLE is best for reliability once no method is told the truth, and the figures that say so."""
+    winners = evidence.winners("ise")
+    wins = int((winners == "mle").sum())
+    return evidence.mle_beaten == 0 and 2 * wins > len(winners), (
+        f"With data alone, MLE has the least error in the reliability curve in {wins} of {len(winners)} settings, "
+        f"and another method is better beyond Monte Carlo error in {evidence.mle_beaten}."
+    )
+
+
+def check_conclusions(ledger: Ledger, evidence: Evidence) -> None:
+    def tally(estimand: str, method: str) -> tuple[bool, str]:
+        rows = lowest_printed(evidence, estimand) == method
+        return bool(rows.all()), f"It is lowest in {rows.sum()} of the {len(rows)} printed rows."
+
+    for estimand, symbol, method in (("alpha", "α", "ls2"), ("beta", "β", "mle")):
+        (in_print, count), wins = tally(estimand, method), evidence.winners(estimand) == method
+        ledger.conclusion(
+            f"Conclusion on {symbol}",
+            f"{method.upper()} estimates {symbol} best in every experiment and at every size.",
+            in_print and wins.all(),
+            f"{count} With data alone, its median error in log {symbol} is least in {wins.sum()} of {len(wins)} "
+            "settings.",
+            amended={"the methods see only the data and are ranked by median error": wins.all()},
+        )
+    (in_print, count), (holds, reason) = tally("R", "mle"), reliability_verdict(evidence)
+    ledger.conclusion(
+        "Conclusion on reliability", "MLE estimates reliability best.", in_print and holds, f"{count} {reason}"
+    )
+    ledger.claim = Claim(
+        "Maximum likelihood estimates reliability better than four least-squares methods.",
+        holds,
+        f"The paper's estimators are given the true parameters. {reason}",
+    )
+    leverage = [leverage_of_beta(*params) for params in evidence.experiments.values()]
+    ledger.conclusion(
+        "Conclusion on the weight of β",
+        "For reliability, estimating β well matters more than estimating α well.",
+        min(leverage) > 1,
+        f"A small relative error in β moves R {span(leverage, 2)} times as far as the same error in α.",
+    )
+    below, fits = _regressions_below_one(evidence, "described")
+    ledger.conclusion(
+        "Conclusion on complex values",
+        "LS1 and WLS give complex values when α is below 1.",
+        below == fits,
+        f"The response (17) is not real in {below:,} of {fits:,} such fits." if fits else "No α below 1 was run.",
+    )
+
+
+def _regressions_below_one(evidence: Evidence, study: str) -> tuple[int, int]:
+    """Of the LS1 and WLS fits with a true alpha below 1, how many have no real estimate, and how many there are."""
+    fits = evidence.runs[study].query("true_alpha < 1 and method in ('ls1', 'wls')")
+    return int((fits["status"] == "failed").sum()), len(fits)
+
+
+def _reconstruction(evidence: Evidence, methods: tuple[str, ...]) -> tuple[bool, str]:
+    plain, found = (settled(evidence.ratios(study, methods), "alpha") for study in ("described", "reconstructed"))
+    if found.empty:
+        return False, _NOT_RUN
+    return typical_factor(found) < 1.25 < typical_factor(plain), (
+        f"For k ≥ 40, the recomputed and printed MSEs of α typically differ by a factor of "
+        f"{figures(typical_factor(plain))} as described, and of {figures(typical_factor(found))} under this reading."
+    )
+
+
+def _serious(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
+    low, high = echo(evidence, (1.5, 5.0), "mle")
+    start = settled(evidence.ratios("reconstructed", ("ls2",)), "alpha")
+    holds, reason = reliability_verdict(evidence)
+    by_mean, mean_evidence = _reconstruction(evidence, ("mle", "ols"))
+    return [
+        Finding(
+            "true-parameters",
+            "All five estimators are given the true parameters, so none can be used on data.",
+            high > 2 * low > 0,
+            "changes the conclusion",
+            "The starts (6) and (9) have α and β on their right sides, and each method takes one step from them. "
+            f"On one fixed sample, the MLE of (70) is {figures(low)} if α is said to be 1.5, and {figures(high)} if it "
+            "is said to be 5, with β set to keep the same median.",
+            "Take starts from the data, and iterate the estimating equations until they are solved.",
+            "estimate-follows-input",
+            headline=True,
+        ),
+        Finding(
+            "singular-ls2",
+            "LS2 inverts a singular matrix, and its winning MSE for α is that of the starting value.",
+            verdicts["Eq. (55) to (58)"] == "disagrees" and not start.empty and typical_factor(start) < 1.25,
+            "changes the conclusion",
+            r"In (54) $\psi=-\hat\beta_0\eta$, so (55) has no value. The printed MSEs of α are "
+            f"{span(evidence.bound_over_printed.round(), 2)} times smaller than the Cramér-Rao bound for an unbiased "
+            "estimator. "
+            + (f"For k ≥ 40 the start (9) alone gives {span(start)} times those MSEs." if len(start) else _NOT_RUN),
+            "Hold the coefficient of ψ at 1, regress on η and Ω, and iterate.",
+            "errors-and-bound",
+            headline=True,
+        ),
+        Finding(
+            "mle-not-best",
+            "With data alone, maximum likelihood is not the best method for reliability in every setting.",
+            not holds,
+            "changes the conclusion",
+            f"{reason} A fitted exponential law has {span(evidence.relative_ise['exponential'], 2)} times the MLE's "
+            "error.",
+            "Compare methods that see only the data, with Monte Carlo errors and the exponential law as a baseline.",
+            "reliability-errors",
+            headline=True,
+        ),
+        Finding(
+            "mean-for-median",
+            "The MLE and OLS columns reproduce with the sample mean in place of the median.",
+            by_mean,
+            "changes numbers",
+            f"The reading puts the mean in (6) and (9); ε is not stated, and is {evidence.settings.epsilon:g} here. "
+            f"{mean_evidence} With the mean the starts are not consistent, so the MSEs level off as k grows.",
+            "Use the median as described, and state ε and the times at which R is scored.",
+            "printed-and-recomputed",
+            headline=True,
+        ),
+    ]
+
+
+def _lesser(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
+    by_start, start_evidence = _reconstruction(evidence, ("ls1", "wls"))
+    (complex_fits, fits), (failed, _) = (_regressions_below_one(evidence, s) for s in ("described", "corrected"))
+    best = printed_tables()["best"].xs("beta", level="estimand")
+    exceptions = ", ".join(f"{name} at k = {k}: {method}" for (name, k), method in best[best != "MLE"].items())
+    slips = ("Exponential cdf", "Eq. (2), α = 1", "Eq. (3), α = 1", "Eq. (29), (31)", "Eq. (66)")
+    return [
+        Finding(
+            "intercepts",
+            "The LS1 and WLS columns reproduce with the starting β, not the fitted slope, in the intercept.",
+            by_start,
+            "changes numbers",
+            "The reading starts from the sample mean, and takes the intercept from (30) for LS1 and from (40) for WLS. "
+            + start_evidence,
+            "Use the fitted slope, as (30) and (42) say.",
+            "readings-tried",
+        ),
+        Finding(
+            "complex",
+            "The “Complex” cells are avoidable.",
+            complex_fits > failed,
+            "changes numbers",
+            "For α < 1 both logarithms in (14) are negative, so their ratio is positive; (15) separates them. "
+            f"As printed, {complex_fits:,} of {fits:,} fits have no real value. With the ratio kept, {failed:,} fail.",
+            "Keep the ratio inside the logarithm, or take absolute values in (15).",
+            "corrected-fits",
+        ),
+        _exchange(evidence),
+        Finding(
+            "slips",
+            "Several formulas and statements have slips.",
+            all(verdicts[item] == "disagrees" for item in slips) and bool(exceptions),
+            "cosmetic",
+            "The exponential cdf has an extra β. The α = 1 branches of (2) and (3) are exchanged. (29) and (31) have "
+            r"$\sum\mu\varphi_i$ for $\sum\varphi_i^2$. (66) is not a case of (12). Two tables are numbered 4, and the "
+            "introduction counts three experiments and four methods. MLE is said to be best for β throughout, but the "
+            f"tables have exceptions ({exceptions}).",
+            "Amend the formulas and counts, and qualify the statement on β.",
+            "equations",
+        ),
+    ]
+
+
+def _exchange(evidence: Evidence) -> Finding:
+    found, printed = evidence.mse["reconstructed"], evidence.printed.loc[EXCHANGED].to_numpy()
+    holds, shown = False, "This setting was not run."
+    if EXCHANGED[0] in found.index:
+        again = found.loc[EXCHANGED, "mse"].to_numpy()
+        holds = np.abs(again - printed[::-1]).sum() < np.abs(again - printed).sum()
+        shown = f"The reading that returns the rest of the column gives {figures(again[0])} and {figures(again[1])}."
+    return Finding(
+        "exchanged",
+        "Two WLS entries of Table 3 appear to be in each other's place.",
+        holds,
+        "cosmetic",
+        f"At k = 100 the MSEs of α and β are printed as {printed[0]:g} and {printed[1]:g}. {shown}",
+        "Exchange them. The “Best” column does not change.",
+        "table-3",
+    )
+
+
+def add_findings(ledger: Ledger, evidence: Evidence) -> None:
+    verdicts = ledger.frame().set_index("item")["verdict"]
+    ledger.findings += [*_serious(evidence, verdicts), *_lesser(evidence, verdicts)]

@@ -1,0 +1,79 @@
+"""The sentences of the chapter that depend on its results."""
+
+import numpy as np
+
+from hazardbook.papers.apste.evidence import SAME_OPTIMUM, Evidence
+from hazardbook.papers.apste.findings import reliability_verdict, settled, span, typical_factor
+from hazardbook.papers.apste.studies import EPSILONS, METHODS
+from hazardbook.report.tables import figures
+
+
+def study(evidence: Evidence) -> str:
+    settings = evidence.settings
+    return (
+        f"Each experiment draws {settings.replications:,} complete samples at each size "
+        f"$k$ = {', '.join(map(str, settings.sample_sizes))}. Every method sees the same samples and is scored by its "
+        f"mean squared error (MSE) for α, β and the reliability $R$. "
+        f"The paper gives no ε; here it is {settings.epsilon:g}."
+    )
+
+
+def reproduction(evidence: Evidence) -> str:
+    methods = tuple(method for method in METHODS if method != "ls2")
+    plain, found = (evidence.ratios(name, methods) for name in ("described", "reconstructed"))
+    if settled(found, "alpha").empty:
+        return "This run has no printed setting with $k \\ge 40$, so the two tracks are not compared here."
+    before, after = (
+        [figures(typical_factor(settled(ratios, name))) for name in ("alpha", "beta", "R")] for ratios in (plain, found)
+    )
+    return (
+        "For $k \\ge 40$, and leaving LS2 aside, the printed and recomputed MSEs typically differ by factors of "
+        f"{before[0]} for α, {before[1]} for β and {before[2]} for $R$ when the methods run as described. "
+        f"Reconstructed, the factors are **{after[0]}, {after[1]} and {after[2]}**."
+    )
+
+
+def epsilon(evidence: Evidence) -> str:
+    mse = evidence.mse["epsilon"]["mse"].drop("R", level="estimand").unstack("method")
+    printed = evidence.printed.xs("mle", level="method").reindex(mse.index).dropna()
+    if printed.empty:
+        return "The largest size of this run is not printed for these experiments, so no ε can be singled out."
+    ratios = mse.loc[printed.index].div(printed, axis=0)
+    worst = np.maximum(ratios, 1 / ratios).fillna(np.inf).max()
+    best = {centre: EPSILONS[worst[[f"{centre} {e}" for e in EPSILONS]].argmin()] for centre in ("median", "mean")}
+    misses = {centre: figures(worst[f"{centre} {value}"]) for centre, value in best.items()}
+    return (
+        f"With the median, the nearest of the {len(EPSILONS)} values tried is ε = {best['median']:g}, which still "
+        f"misses one of these {len(printed)} printed MSEs by a factor of {misses['median']}. With the mean it is "
+        f"ε = {best['mean']:g}, whose largest miss is a factor of {misses['mean']}."
+    )
+
+
+def bound(evidence: Evidence) -> str:
+    start = settled(evidence.ratios("reconstructed", ("ls2",)), "alpha")
+    match = f" For $k \\ge 40$ the start alone has {span(start)} times the printed MSE of LS2." if len(start) else ""
+    return (
+        f"The printed MSEs of LS2 are **{span(evidence.bound_over_printed.round(), 2)} times smaller** than the least "
+        f"variance of an unbiased estimator.{match}"
+    )
+
+
+def solvers(evidence: Evidence) -> str:
+    gaps = [evidence.solver_gaps(method) for method in ("mle", "ols")]
+    same, count = sum(int((gap.abs() <= SAME_OPTIMUM).sum()) for gap in gaps), sum(map(len, gaps))
+    rest = " In the rest they end at different optima, or one of them finds none." * (same < count)
+    return f"The two solvers reach the same value of the objective in {same:,} of {count:,} fits.{rest}"
+
+
+def survival_of_claim(evidence: Evidence) -> str:
+    holds, reason = reliability_verdict(evidence)
+    relative, versus = evidence.relative_ise, evidence.against_mle["exponential"]
+    wins = {name: int((evidence.winners(name) == "mle").sum()) for name in ("paper_score", "alpha", "beta")}
+    return (
+        f"**The claim {'survives' if holds else 'does not survive'}.** {reason} The best of the five has "
+        f"{span(relative[list(METHODS)].min(axis=1), 2)} times the MLE's error. On the paper's own score, the average "
+        f"$R$, MLE is best in {wins['paper_score']} of {len(relative)}. For the parameters it is best in "
+        f"{wins['alpha']} for α and {wins['beta']} for β.\n\n"
+        f"The exponential law, which is the wrong model, has {span(relative['exponential'], 2)} times the MLE's error. "
+        f"It is clearly better in {(versus < 0).sum()} of the settings and clearly worse in {(versus > 0).sum()}."
+    )
