@@ -37,6 +37,12 @@ def flagged(header, failure, survivor):
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace(",", ";").replace(".", ",").replace("1340", "1.340,0"),
         CLEAN.replace("1340", '"1,340"'),
+        '"time","event"\n"12.5","1"\n"1340","0"\n"7.25","1"\n"99","1"\n',
+        '"","time","event"\n"1",12.5,1\n"2",1340,0\n"3",7.25,1\n"4",99,1\n',
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("event", "event\nhours,-"),
+        CLEAN.replace("event", "event\n(h)"),
+        "note,time,event\na,12.5,1\nb,1340,0\nc,7.25,1\nd\te,99,1\n",
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace("time,event", " Failure  TIME (h) , EVENT "),
         "Pump test\nLot,17\n\n" + CLEAN.replace("0\n", "0\n\n,\n"),
@@ -160,3 +166,13 @@ def test_a_workbook(tmp_path):
 def test_the_size_limit(read):
     with pytest.raises(ValueError, match="limit of 2,000,000 rows"):
         read("1\n" * (grid.MOST_ROWS + 2))
+
+
+def test_a_sheet_of_prose_is_not_a_rival(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported in 2024"])
+    sheet = book.create_sheet("data")
+    for time in TIMES:
+        sheet.append([time])
+    book.save(tmp_path / "two.xlsx")
+    assert hb.read_lifetimes(tmp_path / "two.xlsx").times[0].tolist() == TIMES

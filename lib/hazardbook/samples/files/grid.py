@@ -87,15 +87,21 @@ def _bare_column(lines: list[str], decimal: str | None) -> bool:
     return not flag_follows
 
 
+def _stand_in(quoted: re.Match[str]) -> str:
+    """What is quoted holds no delimiter, and two quoted numbers are never the halves of one."""
+    return "0.0" if is_number(quoted[1].strip()) else "text"
+
+
 def _delimiter(text: str, decimal: str | None) -> str:
     """A character, " " for any white space, or "" for none."""
     sample = text[:200_000].split("\n")
-    lines = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in islice(filter(str.strip, sample), 500)]
+    lines = [re.sub(r'"([^"]*)"', _stand_in, line).strip(" ") for line in islice(filter(str.strip, sample), 500)]
     data = [line for line in lines if re.search(r"\d", line)][-400:]
     for mark in "\t;|":
         if 2 * sum(mark in line.strip("\t") for line in data) > len(data) - 1 and data:
             return mark
-    if any("\t" in line for line in data[len(data) // 2 :]):
+    halves = (line.partition("\t") for line in data[len(data) // 2 :])
+    if any(tab and (is_number(before) or "," not in before + after) for before, tab, after in halves):
         return "\t"
     if _bare_column([unicodedata.normalize("NFKC", line).strip() for line in lines], decimal):
         return ""
@@ -112,6 +118,7 @@ def _text_rows(text: str, decimal: str | None) -> tuple[Iterator[tuple[int, list
         raise ValueError(_TOO_LARGE)
     if pasted := re.fullmatch(r"\s*(?:\w+\s*(?:=|<-)\s*)?c?[\[({](.*)[\])}];?\s*", text[:MOST_BYTES], re.DOTALL):
         text = pasted[1] if not re.search(r"[\[\](){}]", pasted[1]) else text
+    text = re.sub(r"\A\s*```\w*|```\s*\Z", "", text) if "```" in text[:100] else text  # copied from Markdown
     declared = re.match(r'"?sep=(.)"?\n', text)
     text = text[declared.end() - 1 :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text, decimal)
@@ -155,7 +162,11 @@ def _workbook_rows(content: bytes, sheet: str | None, notes: list[str]) -> Itera
         filled = {
             page.title: page
             for page in book.worksheets
-            if any(re.search(r"\d", str(cell)) for row in page.iter_rows(max_row=200, values_only=True) for cell in row)
+            if any(
+                is_number(_cell_text(cell).strip())
+                for row in page.iter_rows(max_row=200, values_only=True)
+                for cell in row
+            )
         }
         chosen = [name for name in filled if sheet is None or name.casefold() == sheet.casefold()]
         if len(chosen) != 1:

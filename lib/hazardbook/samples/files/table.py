@@ -12,6 +12,7 @@ TIME_WORDS = {"time", "times", "t", "lifetime", "lifetimes", "life", "duration",
 TIME_WORDS |= {"seconds", "minutes", "hours", "hrs", "days", "weeks", "months", "years", "cycles", "miles", "km"}
 TIME_WORDS |= {"distance", "strength", "stress"}
 _NEARLY_A_NUMBER = re.compile(r"[-+<>~.,]*\d[^ ]*( \w{1,5})?|[-+\d.,; eE]*\d[-+\d.,; ]*")
+_UNIT = re.compile(r"[(\[].*[)\]]|[a-z%]{1,2}|min|sec|hrs?|pcs|(second|minute|hour|day|week|month|year|cycle|mile)s?")
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|median)\b.{0,12}", re.IGNORECASE)
 
 
@@ -81,6 +82,12 @@ def _could_be_header(row: list[str]) -> bool:
     return not any(map(is_number, row)) and not lone_value
 
 
+def _names_then_units(names: list[str], units: list[str]) -> bool:
+    mentions_time = any(TIME_WORDS & set(key(name).split()) for name in names)
+    only_units = bool(units) and all(cell.lower() in MISSING or _UNIT.fullmatch(cell) for cell in units)
+    return len(names) >= max(len(units), 2) and _could_be_header(names) and mentions_time and only_units
+
+
 def _first_data_row(rows: list[list[str]], wanted: str | None) -> int:
     names = {key(wanted)} if wanted and not wanted.isdecimal() else TIME_WORDS
     head = rows[:100]
@@ -108,6 +115,11 @@ def find_table(grid: Grid, time: str | None) -> Table:
         raise ValueError("it is empty")
     first = _first_data_row(grid.rows, time)
     header = grid.rows[first - 1] if first and _could_be_header(grid.rows[first - 1]) else []
+    above = grid.rows[first - 2] if first > 1 else []
+    has_units = _names_then_units(above, header)
+    if has_units:
+        header = above
+        grid.notes.append(f"Skipped as units: row {grid.numbers[first - 1]}.")
     rows, numbers = grid.rows[first:], grid.numbers[first:]
     width = max(map(len, rows))
     one_short = len(header) == width - 1 and Column("", 1, [row[0] for row in rows[:200]]).is_row_number
@@ -123,7 +135,7 @@ def find_table(grid: Grid, time: str | None) -> Table:
         raise ValueError(
             f"the numbers before row {numbers[0]} do not line up with the rest; put the times in one column"
         )
-    if titles := grid.numbers[: first - bool(header)]:
+    if titles := grid.numbers[: first - bool(header) - has_units]:
         grid.notes.append(f"Skipped as titles: row{'s' * (len(titles) > 1)} {list_some(titles)}.")
     if empty := sorted(set(range(numbers[0], numbers[-1])) - set(numbers)):
         grid.notes.append(f"Skipped as empty: row{'s' * (len(empty) > 1)} {list_some(empty)}.")
