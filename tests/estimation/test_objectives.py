@@ -9,7 +9,7 @@ import oracle
 from hazardbook.estimation.problem import Problem
 from hazardbook.samples.arrays import as_sample
 
-METHODS = ["mle", "mps", "ls", "wls", "percentile", "moments"]
+METHODS = ["mle", "mps", "ls", "wls", "log_survival", "percentile", "moments"]
 TIMES = np.sort(stats.weibull_min(1.6, scale=5).rvs(30, random_state=1))
 
 
@@ -21,7 +21,7 @@ def scipy_estimate(objective):
     return pytest.approx(dict(zip(("shape", "scale"), np.exp(found.x), strict=True)), rel=2e-6)
 
 
-@pytest.mark.parametrize("method", METHODS[:5])
+@pytest.mark.parametrize("method", METHODS[:-1])
 @pytest.mark.parametrize("scheme", ["complete", "type I", "type II"])
 def test_estimates_match_a_direct_minimisation(method, scheme):
     n, r = 30, 30 if scheme == "complete" else 20
@@ -38,6 +38,7 @@ def test_estimates_match_a_direct_minimisation(method, scheme):
         "mps": spacings,
         "ls": lambda law: ((law.cdf(seen) - p) ** 2).sum(),
         "wls": lambda law: (weights * (law.cdf(seen) - p) ** 2).sum(),
+        "log_survival": lambda law: ((law.logsf(seen) - np.log(1 - p)) ** 2).sum(),
         "percentile": lambda law: ((law.ppf(p) - seen) ** 2).sum(),
     }[method]
     shuffle = np.random.default_rng(0).permutation(n)

@@ -19,6 +19,7 @@ from hazardbook.laws.written import Domains, Written, expression_of, lower_end, 
 
 _TOLERANCE = 1e-6
 _DIGITS = 200  # a small power of 1 - exp(-u) still matters when u is 1e-100
+_DIGITS_IF_SPECIAL = 60  # mpmath's special functions take seconds at 200
 _STEP = 1e-25  # relative, for derivatives
 _FAR = (50, 100, 200, 400, 800, 1600)  # logarithms of the times at which limits are read
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -179,7 +180,8 @@ def check_law(
     points = [at] if isinstance(at, Mapping) else at or trial_points(parameters)
     details: dict[str, str] = {}
     redundant = []
-    with mp.workdps(_DIGITS):
+    elementary = all(isinstance(call, sp.exp | sp.log | sp.Piecewise) for call in survival.atoms(sp.Function))
+    with mp.workdps(_DIGITS if elementary else _DIGITS_IF_SPECIAL):
         for point in points:
             if set(point) != {parameter.name for parameter in parameters}:
                 raise ValueError(

@@ -80,7 +80,7 @@ def fit(
         family: A family such as ``hazardbook.weibull``, or its name.
         times: Positive times in any unit: an array, a pandas column, ``scipy.stats.CensoredData`` or ``Records``.
         event: 1 for a failure, 0 for a unit still working at its time. By default all failed.
-        method: "mle", "mps", "ls", "wls", "percentile", "moments" or "bayes".
+        method: "mle", "mps", "ls", "wls", "log_survival", "percentile", "moments" or "bayes".
         fixed: Parameters to hold, by name.
         start: Where a local search begins. Without it, several data-driven starts are tried.
         bounds: A pair (low, high) for any parameter; ``None`` leaves an end open.

@@ -8,7 +8,7 @@ import numpy as np
 
 from hazardbook._types import Array
 from hazardbook.kernel.objective import CARRIED, RESIDUAL
-from hazardbook.laws.law import level_of_cdf, level_of_sf
+from hazardbook.laws.law import level_of_cdf, level_of_sf, machine_log
 from hazardbook.samples.lifetimes import Lifetimes
 from hazardbook.samples.sample import Sample, Term
 
@@ -76,6 +76,11 @@ def weighted_least_squares(data: Ordered, free: int) -> list[Term]:
     return [Term("cdf_gap", data.failed / (data.positions * (1 - data.positions)), data.times, data.positions)]
 
 
+def log_survival(data: Ordered, free: int) -> list[Term]:
+    """Least squares on the scale of log S, as in a hazard plot. It gives most weight to the longest lives."""
+    return [Term("logsf_gap", 1.0 * data.failed, data.times, -machine_log(1 - data.positions))]
+
+
 def percentiles(data: Ordered, free: int) -> list[Term]:
     """The squared distance of each failure from the quantile at its plotting position, in units of the spread."""
     levels = np.broadcast_to(level_of_cdf(data.positions[0]), data.times.shape)
@@ -107,6 +112,7 @@ _ORDER_METHODS: dict[str, Callable[[Ordered, int], list[Term]]] = {
     "mps": spacings,
     "ls": least_squares,
     "wls": weighted_least_squares,
+    "log_survival": log_survival,
     "percentile": percentiles,
     "moments": moments,
 }

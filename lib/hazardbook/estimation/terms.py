@@ -52,6 +52,8 @@ def contribution(family: Family, kind: str) -> sp.Expr:
             return Softplus(-odds.xreplace({x: y})) + Softplus(start) - log1mexp(start - odds.xreplace({x: y}))
         case "cdf_gap":
             return (_inside(family, -Expm1(logsf), sp.S.Zero) - y) ** 2
+        case "logsf_gap":
+            return (_inside(family, -logsf, sp.S.Zero) - y) ** 2
         case "curve_gap":
             return (family.curve - y) ** 2
         case "quantile_gap":

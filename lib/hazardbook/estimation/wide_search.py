@@ -7,6 +7,7 @@ from hazardbook.estimation.solving import FAILED, Estimates, solve
 from hazardbook.samples.lifetimes import Lifetimes
 
 _LARGE, _THINNED = 10_000, 2_000  # rows: a large sample is explored through a thinned copy
+_TRIES_FOR_EACH_PARAMETER = 5  # more than in a batch, since one sample's searches take milliseconds
 
 
 def _found(estimates: Estimates) -> dict[str, float]:
@@ -43,4 +44,5 @@ def search_widely(problem: Problem) -> Estimates:
         sketch = search_widely(Problem(thinned, "mle", problem.space.given_fixed, problem.space.given_bounds))
         if (start := _found(sketch)) and (estimates := solve(problem, start)).codes[0] != FAILED:
             return estimates
-    return solve(problem, hints=_hints(problem))
+    hints = _hints(problem)
+    return solve(problem, tries=len(hints) + _TRIES_FOR_EACH_PARAMETER * len(problem.space.free), hints=hints)
