@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special, stats
 
 import hazardbook as hb
 from hazardbook.audit.ledger import Ledger
@@ -94,6 +94,22 @@ def test_bracketed_fits_cannot_be_improved_by_scipy(method):
     for times, a, b in zip(drawn.sample.times, fits["alpha"], fits["beta"], strict=True):
         search = optimize.minimize(lambda z, x=times: OBJECTIVES[method](x, *np.exp(z)), np.log([0.2, 1.5]))
         assert OBJECTIVES[method](times, a, b) <= search.fun + 1e-9
+
+
+def test_false_position_takes_the_better_of_two_optima():
+    drawn = trial(k=K, count=60)
+    reached = Bracketed("mle")(drawn)["objective"]
+    grid = np.exp(np.linspace(-8.05, 30.05, 120))[:, None, None], np.geomspace(0.02, 20, 150)[:, None]
+    least = [-log_density(times, *grid).sum(axis=-1).max() for times in drawn.sample.times]
+    assert (reached <= np.array(least) + 1e-9).all()
+
+
+@pytest.mark.parametrize("alpha", [0.3, 4.0])
+def test_the_law_is_the_first_or_last_of_a_poisson_number_of_failures(alpha):
+    n, c, law = np.arange(1, 30), np.log(alpha), hb.apste(alpha, 2)
+    chances, u = stats.poisson.pmf(n, abs(c)) / stats.poisson.sf(0, abs(c)), np.exp(-2 * 0.4)
+    assert law.sf(0.4) == pytest.approx(chances @ (u**n if alpha > 1 else 1 - (1 - u) ** n))
+    assert law.mean() == pytest.approx((c**n / (n * special.factorial(n))).sum() / (2 * (alpha - 1)))
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from hazardbook.audit.ledger import Ledger
+from hazardbook.papers.apste.conclusions import check_conclusions
 from hazardbook.papers.apste.entries import check_tables
 from hazardbook.papers.apste.equations import check_equations
 from hazardbook.papers.apste.evidence import Evidence
-from hazardbook.papers.apste.findings import add_findings, check_conclusions
+from hazardbook.papers.apste.findings import add_findings
 from hazardbook.papers.apste.settings import Settings
 
 

@@ -127,10 +127,13 @@ class Bracketed:
         times = trial.sample.times
         scan = [self.profile(times, np.full((len(times), 1), c)) for c in GRID]
         values, slopes = (np.hstack(part) for part in zip(*scan, strict=True))
+        # Two dips can be nearly level, so every bracket is closed before they are compared.
         dips = (slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0)
-        best = np.where(dips, np.minimum(values[:, :-1], values[:, 1:]), np.inf).argmin(axis=1)[:, None]
+        rows, lower = np.nonzero(dips)
+        roots, depths = np.full(dips.shape, np.nan), np.full(dips.shape, np.inf)
+        closed = false_position(lambda c: self.profile(times[rows], c)[1], GRID[lower, None], GRID[lower + 1, None])
+        roots[dips], depths[dips] = closed[:, 0], self.profile(times[rows], closed)[0][:, 0]
         solved = dips.any(axis=1)
-        c = GRID[np.nan_to_num(values, nan=np.inf).argmin(axis=1)][:, None]
-        ends = GRID[best[solved]], GRID[best[solved] + 1]
-        c[solved] = false_position(lambda c: self.profile(times[solved], c)[1], *ends)
+        deepest = np.take_along_axis(roots, np.nan_to_num(depths, nan=1e300).argmin(axis=1)[:, None], axis=1)
+        c = np.where(solved[:, None], deepest, GRID[np.nan_to_num(values, nan=np.inf).argmin(axis=1), None])
         return _columns(trial, c, self.beta_given(times, c), solved, [ObjectiveScore(self.method)])

@@ -70,7 +70,8 @@ def _best_entry(
         noise = math.hypot(found.loc[text, "mse_se"], found["mse_se"].iloc[0])
         if found.loc[text, "mse"] - found["mse"].iloc[0] <= critical_value(1) * noise:
             amended[f"the methods are those that return the printed MSEs, and {text} ties with {second}"] = text
-    ledger.label(item, text, first, amended=amended, **where)
+    note = "LS2 is left out of the ranking, as it has no value here." * (row[2] != "alpha")
+    ledger.label(item, text, first, amended=amended, note=note, **where)
 
 
 def check_tables(ledger: Ledger, evidence: Evidence) -> None:

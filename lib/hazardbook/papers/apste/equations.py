@@ -134,7 +134,7 @@ def check_ls1(ledger: Ledger) -> None:
             "the LS1 slope",
             lambda g, f, d, m: printed.ls1_slope(g, f, sum, sum(m * f)),
             lambda g, f, d, m: m,
-            slip + r"$\sum\varphi_i^2$, so the unknown μ is on both sides.",
+            slip + r"$\sum\varphi_i^2$. Conversion could have lost the square, but the unknown μ is on both sides.",
         ),
         "(30)": ("the LS1 intercept", lambda g, f, d, m: printed.ls1_intercept(g, f, sum, m), lambda g, f, d, m: d, ""),
     }
@@ -224,6 +224,8 @@ def check_ls2(ledger: Ledger) -> None:
 def check_objectives(ledger: Ledger) -> None:
     square, log_density = (1 - SURVIVAL - p) ** 2, sp.log(DENSITY)
     (h1, h2), (h3, h4) = printed.ols_terms(), printed.mle_terms()
+    likelihood = -sp.log(alpha) * beta / (1 - alpha) * u * alpha**u  # the factor of one observation
+    ledger.equation("Display before (68)", "the likelihood", gap(likelihood, DENSITY, POINTS))
     for item, text, form, derived, note in (
         ("(61), (62)", "the OLS objective U", (printed.law()["cdf"] - p) ** 2, square, _POWER),
         ("(63)", "$h_1$", h1, sp.diff(square, alpha) / 2, "Half the derivative of U by α."),

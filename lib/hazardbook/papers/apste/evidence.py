@@ -1,5 +1,6 @@
 """The studies' results beside the printed tables, and the summaries that the ledger and the page draw on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -121,16 +122,23 @@ class Evidence:
         clear = rivals["excess"].abs() > critical_value(len(rivals)) * rivals["excess_se"]
         return (np.sign(rivals["excess"]) * clear).unstack("method")
 
-    @property
-    def mle_beaten(self) -> int:
-        """The number of cells in which another of the five methods is clearly better for reliability."""
-        return int((self.against_mle.drop(columns="exponential") < 0).any(axis=1).sum())
+    def mle_beaten(self, methods: Iterable[str] = METHODS) -> int:
+        """The number of cells in which one of these methods is clearly better than the MLE for reliability."""
+        return int((self.against_mle.filter(methods) < 0).any(axis=1).sum())
 
     @cached_property
     def relative_ise(self) -> pd.DataFrame:
         """Each method's ``ise`` over the MLE's, with a row for each cell."""
         ise = self.corrected["ise"].unstack("method")
         return ise.div(ise["mle"], axis=0)
+
+    def reach_of_mle(self) -> pd.Series:
+        """For each sample, the least epsilon whose two intervals hold the maximum of the likelihood."""
+        start, best = (
+            self.runs[study].query(f"method == {method!r}").set_index(["cell", "replicate"])[["alpha", "beta"]]
+            for study, method in (("described", "start"), ("corrected", "mle"))
+        )
+        return (best - start).abs().max(axis=1)
 
     def solver_gaps(self, method: str) -> pd.Series:
         """For each sample, the objective that false position reached less the one that the library's solver did."""

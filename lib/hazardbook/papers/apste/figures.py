@@ -12,13 +12,15 @@ from hazardbook.estimation.fitting import fit_many
 from hazardbook.laws.apste import apste
 from hazardbook.papers.apste.corrected import Bracketed
 from hazardbook.papers.apste.evidence import Evidence
-from hazardbook.papers.apste.findings import echo
 from hazardbook.papers.apste.information import cramer_rao
 from hazardbook.papers.apste.procedures import Reading
 from hazardbook.papers.apste.studies import EPSILONS, METHODS
+from hazardbook.papers.apste.summaries import echo
 from hazardbook.papers.apste.tables import NAMES
 from hazardbook.report import plots
 from hazardbook.report.style import BLACK, GREY, PALETTE, family_style, method_style, panels, shared_legend
+
+CEILING = 30  # larger MSEs are drawn here, or a few wild values would flatten the rest
 
 
 def _experiment_panels(evidence: Evidence, **options: Any) -> tuple[Figure, Iterator[tuple[Axes, str]]]:
@@ -32,8 +34,10 @@ def _experiment_panels(evidence: Evidence, **options: Any) -> tuple[Figure, Iter
     return figure, zip(grid.flat, evidence.experiments, strict=False)
 
 
-def _plain_log(axis: Any, ticks: list[float]) -> None:
-    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+def _plain_log(axis: Any, ticks: list[float] | None = None) -> None:
+    if ticks:
+        axis.set_ticks(ticks)
+    axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -46,7 +50,11 @@ def one_step(evidence: Evidence) -> Figure:
     """The likelihood of one sample, with the paper's start and estimate and the true maximum."""
     times, truth = evidence.example(1), apste(*next(iter(evidence.experiments.values()))).params
     best = fit_many(apste, times).iloc[0]
-    a, b = np.meshgrid(truth["alpha"] * np.geomspace(1 / 12, 12, 60), truth["beta"] * np.linspace(0.3, 2.2, 60))
+    alphas, betas = (np.array([truth[name], best[name]]) for name in apste.names)
+    a, b = np.meshgrid(
+        np.geomspace(np.nanmin(alphas) / 6, np.nanmax(alphas) * 6, 90),
+        np.linspace(np.nanmin(betas) / 3, np.nanmax(betas) * 1.8, 90),
+    )
     drop = best["loglik"] - apste(a[..., None], b[..., None]).logpdf(times[0]).sum(axis=-1)
     figure, axes = panels(height=3.6)
     axes.contour(a, b, drop, levels=[0.5, 3], colors=GREY, linewidths=1, linestyles=[":", "-"])
@@ -59,7 +67,7 @@ def one_step(evidence: Evidence) -> Figure:
         axes.plot(*path, "o-", color=colour, markerfacecolor="white")
         axes.plot(*path[:, 1], "o", color=colour, label=f"one step from the {centre} start")
     axes.set(xscale="log", xlabel="α", ylabel="β")
-    _plain_log(axes.xaxis, [truth["alpha"] * factor for factor in (0.1, 0.25, 0.5, 1, 2, 4, 10)])
+    _plain_log(axes.xaxis)
     shared_legend(figure, 2)
     return figure
 
@@ -69,8 +77,7 @@ def estimate_follows_input(evidence: Evidence) -> Figure:
     figure, axes = panels(height=3.4)
     for method in ("start", "mle", "ols", "ls1", "wls"):
         axes.plot(told, echo(evidence, told, method), label=NAMES[method], **method_style(method), linewidth=1.1)
-    alone = fit_many(apste, evidence.example(1))["alpha"].iloc[0]
-    axes.plot(told[[0, -1]], [alone, alone], color=BLACK, linestyle="--", label="MLE from the data alone")
+    axes.plot(told[[0, -1]], told[[0, -1]], color=BLACK, linestyle="--", linewidth=0.9, label="the α given")
     axes.set(xlabel="the α that (6) and (9) are given", ylabel="estimate of α")
     shared_legend(figure, 6)
     return figure
@@ -78,7 +85,7 @@ def estimate_follows_input(evidence: Evidence) -> Figure:
 
 def printed_and_recomputed(evidence: Evidence) -> Figure:
     figure, grid = panels(1, 2, height=3.7, sharex=True, sharey=True)
-    ends = (2e-4, 30)
+    ends = (2e-4, CEILING)
     for axes, study, title in zip(
         grid, ("described", "reconstructed"), ("As described", "As reconstructed"), strict=True
     ):
@@ -105,7 +112,7 @@ def effect_of_epsilon(evidence: Evidence) -> Figure:
         for axes, centre in zip(row, ("median", "mean"), strict=True):
             for index, name in enumerate(evidence.experiments):
                 colour = PALETTE[index % len(PALETTE)]
-                values = [mse[name, k, f"{centre} {epsilon}", estimand] for epsilon in EPSILONS]
+                values = np.minimum([mse[name, k, f"{centre} {epsilon}", estimand] for epsilon in EPSILONS], CEILING)
                 axes.plot(
                     EPSILONS, values, color=colour, linestyle="-", marker="os^D"[index % 4], markersize=3.5, label=name
                 )

@@ -1,103 +1,16 @@
-"""The paper's conclusions put to the test, and the findings."""
-
-from typing import Any
+"""What a reader of the paper should know."""
 
 import numpy as np
 import pandas as pd
 
-from hazardbook.audit.ledger import Claim, Finding, Ledger
-from hazardbook.laws.apste import apste
+from hazardbook.audit.ledger import Finding, Ledger
+from hazardbook.papers.apste.conclusions import regressions_below_one, reliability_verdict
 from hazardbook.papers.apste.evidence import EXCHANGED, Evidence, printed_tables
-from hazardbook.papers.apste.information import leverage_of_beta
-from hazardbook.papers.apste.procedures import Reading
+from hazardbook.papers.apste.studies import METHODS
+from hazardbook.papers.apste.summaries import echo, settled, span, typical_factor
 from hazardbook.report.tables import figures
 
 _NOT_RUN = "No printed setting of 40 or more observations was run."
-
-
-def span(values: Any, digits: int = 3) -> str:
-    """The range of some numbers, in words."""
-    low, high = figures(np.min(values), digits), figures(np.max(values), digits)
-    return low if low == high else f"{low} to {high}"
-
-
-def settled(ratios: pd.Series, estimand: str) -> pd.Series:
-    """One estimand's ratios at k of 40 or more. Below that, a few wild starts decide the MSE of alpha."""
-    return ratios[(ratios.index.get_level_values("k") >= 40) & ratios.index.isin([estimand], level="estimand")]
-
-
-def typical_factor(ratios: pd.Series) -> float:
-    """The median factor by which recomputed and printed values differ, in either direction."""
-    return float(np.maximum(ratios, 1 / ratios).median())
-
-
-def lowest_printed(evidence: Evidence, estimand: str) -> pd.Series:
-    return evidence.printed.xs(estimand, level="estimand").unstack("method").idxmin(axis=1)
-
-
-def echo(evidence: Evidence, told: Any, method: str) -> Any:
-    """Estimates of alpha from one sample, as the alpha given to (6) and (9) varies and the given median does not."""
-    law = apste(*next(iter(evidence.experiments.values())))
-    times = evidence.example(1)
-    with np.errstate(all="ignore"):
-        given = [{"alpha": a, "beta": apste(a, 1).median() / law.median()} for a in told]
-        return np.array([Reading(method, evidence.settings.epsilon).estimate(times, g)[0].item() for g in given])
-
-
-def reliability_verdict(evidence: Evidence) -> tuple[bool, str]:
-    """Whether the MLE is best for reliability once no method is told the truth, and the figures that say so."""
-    winners = evidence.winners("ise")
-    wins = int((winners == "mle").sum())
-    return evidence.mle_beaten == 0 and 2 * wins > len(winners), (
-        f"With data alone, MLE has the least error in the reliability curve in {wins} of {len(winners)} settings, "
-        f"and another method is better beyond Monte Carlo error in {evidence.mle_beaten}."
-    )
-
-
-def check_conclusions(ledger: Ledger, evidence: Evidence) -> None:
-    def tally(estimand: str, method: str) -> tuple[bool, str]:
-        rows = lowest_printed(evidence, estimand) == method
-        return bool(rows.all()), f"It is lowest in {rows.sum()} of the {len(rows)} printed rows."
-
-    for estimand, symbol, method in (("alpha", "α", "ls2"), ("beta", "β", "mle")):
-        (in_print, count), wins = tally(estimand, method), evidence.winners(estimand) == method
-        ledger.conclusion(
-            f"Conclusion on {symbol}",
-            f"{method.upper()} estimates {symbol} best in every experiment and at every size.",
-            in_print and wins.all(),
-            f"{count} With data alone, its median error in log {symbol} is least in {wins.sum()} of {len(wins)} "
-            "settings.",
-            amended={"the methods see only the data and are ranked by median error": wins.all()},
-        )
-    (in_print, count), (holds, reason) = tally("R", "mle"), reliability_verdict(evidence)
-    ledger.conclusion(
-        "Conclusion on reliability", "MLE estimates reliability best.", in_print and holds, f"{count} {reason}"
-    )
-    ledger.claim = Claim(
-        "Maximum likelihood estimates reliability better than four least-squares methods.",
-        holds,
-        f"The paper's estimators are given the true parameters. {reason}",
-    )
-    leverage = [leverage_of_beta(*params) for params in evidence.experiments.values()]
-    ledger.conclusion(
-        "Conclusion on the weight of β",
-        "For reliability, estimating β well matters more than estimating α well.",
-        min(leverage) > 1,
-        f"A small relative error in β moves R {span(leverage, 2)} times as far as the same error in α.",
-    )
-    below, fits = _regressions_below_one(evidence, "described")
-    ledger.conclusion(
-        "Conclusion on complex values",
-        "LS1 and WLS give complex values when α is below 1.",
-        below == fits,
-        f"The response (17) is not real in {below:,} of {fits:,} such fits." if fits else "No α below 1 was run.",
-    )
-
-
-def _regressions_below_one(evidence: Evidence, study: str) -> tuple[int, int]:
-    """Of the LS1 and WLS fits with a true alpha below 1, how many have no real estimate, and how many there are."""
-    fits = evidence.runs[study].query("true_alpha < 1 and method in ('ls1', 'wls')")
-    return int((fits["status"] == "failed").sum()), len(fits)
 
 
 def _reconstruction(evidence: Evidence, methods: tuple[str, ...]) -> tuple[bool, str]:
@@ -130,7 +43,7 @@ def _serious(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
         ),
         Finding(
             "singular-ls2",
-            "LS2 inverts a singular matrix, and its winning MSE for α is that of the starting value.",
+            "LS2 inverts a singular matrix, and its winning MSE for α matches that of the starting value.",
             verdicts["Eq. (55) to (58)"] == "disagrees" and not start.empty and typical_factor(start) < 1.25,
             "changes the conclusion",
             r"In (54) $\psi=-\hat\beta_0\eta$, so (55) has no value. The printed MSEs of α are "
@@ -146,8 +59,8 @@ def _serious(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
             "With data alone, maximum likelihood is not the best method for reliability in every setting.",
             not holds,
             "changes the conclusion",
-            f"{reason} A fitted exponential law has {span(evidence.relative_ise['exponential'], 2)} times the MLE's "
-            "error.",
+            f"{reason} The best of the five has {span(evidence.relative_ise[list(METHODS)].min(axis=1), 2)} times the "
+            f"MLE's error, and a fitted exponential law {span(evidence.relative_ise['exponential'], 2)} times.",
             "Compare methods that see only the data, with Monte Carlo errors and the exponential law as a baseline.",
             "reliability-errors",
             headline=True,
@@ -168,14 +81,15 @@ def _serious(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
 
 def _lesser(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
     by_start, start_evidence = _reconstruction(evidence, ("ls1", "wls"))
-    (complex_fits, fits), (failed, _) = (_regressions_below_one(evidence, s) for s in ("described", "corrected"))
+    complex_fits, fits, _ = regressions_below_one(evidence, "described")
+    failed, _, unsolved = regressions_below_one(evidence, "corrected")
     best = printed_tables()["best"].xs("beta", level="estimand")
     exceptions = ", ".join(f"{name} at k = {k}: {method}" for (name, k), method in best[best != "MLE"].items())
     slips = ("Exponential cdf", "Eq. (2), α = 1", "Eq. (3), α = 1", "Eq. (29), (31)", "Eq. (66)")
     return [
         Finding(
             "intercepts",
-            "The LS1 and WLS columns reproduce with the starting β, not the fitted slope, in the intercept.",
+            "The LS1 and WLS columns reproduce with the mean, and with the starting β in the intercept.",
             by_start,
             "changes numbers",
             "The reading starts from the sample mean, and takes the intercept from (30) for LS1 and from (40) for WLS. "
@@ -189,7 +103,8 @@ def _lesser(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
             complex_fits > failed,
             "changes numbers",
             "For α < 1 both logarithms in (14) are negative, so their ratio is positive; (15) separates them. "
-            f"As printed, {complex_fits:,} of {fits:,} fits have no real value. With the ratio kept, {failed:,} fail.",
+            f"As printed, {complex_fits:,} of {fits:,} fits have no real value. With the ratio kept and α taken from "
+            f"the data, {fits - failed:,} are real, though in {unsolved:,} the equation for α has no exact root.",
             "Keep the ratio inside the logarithm, or take absolute values in (15).",
             "corrected-fits",
         ),
@@ -199,10 +114,10 @@ def _lesser(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
             "Several formulas and statements have slips.",
             all(verdicts[item] == "disagrees" for item in slips) and bool(exceptions),
             "cosmetic",
-            "The exponential cdf has an extra β. The α = 1 branches of (2) and (3) are exchanged. (29) and (31) have "
-            r"$\sum\mu\varphi_i$ for $\sum\varphi_i^2$. (66) is not a case of (12). Two tables are numbered 4, and the "
-            "introduction counts three experiments and four methods. MLE is said to be best for β throughout, but the "
-            f"tables have exceptions ({exceptions}).",
+            "The exponential cdf has an extra β. The α = 1 branches of (2) and (3) are exchanged. (29) and (31) keep "
+            "a factor μ in their last sum. (66) is not a case of (12). Two tables are numbered 4, the conclusions call "
+            "the first of them Table 3, and the introduction counts three experiments where there are four. MLE is "
+            f"said to be best for β throughout, but the tables have exceptions ({exceptions}).",
             "Amend the formulas and counts, and qualify the statement on β.",
             "equations",
         ),

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from hazardbook.audit.ledger import Ledger
+from hazardbook.papers.apste.conclusions import reliability_verdict
 from hazardbook.papers.apste.evidence import SAME_OPTIMUM, Evidence
-from hazardbook.papers.apste.findings import reliability_verdict, settled, span, typical_factor
-from hazardbook.papers.apste.studies import EPSILONS, METHODS
+from hazardbook.papers.apste.studies import EPSILONS, LIBRARY_METHODS, METHODS
+from hazardbook.papers.apste.summaries import settled, span, typical_factor
 from hazardbook.report.tables import figures
 
 
@@ -22,7 +24,7 @@ def reproduction(evidence: Evidence) -> str:
     methods = tuple(method for method in METHODS if method != "ls2")
     plain, found = (evidence.ratios(name, methods) for name in ("described", "reconstructed"))
     if settled(found, "alpha").empty:
-        return "This run has no printed setting with $k \\ge 40$, so the two tracks are not compared here."
+        return "This run has no printed setting with $k \\ge 40$, so the two readings are not compared here."
     before, after = (
         [figures(typical_factor(settled(ratios, name))) for name in ("alpha", "beta", "R")] for ratios in (plain, found)
     )
@@ -49,6 +51,30 @@ def epsilon(evidence: Evidence) -> str:
     )
 
 
+def unexplained(ledger: Ledger) -> str:
+    rows = ledger.frame().query("kind == 'number'")
+    left = rows[rows["verdict"] == "disagrees"]
+    if left.empty:
+        return "No entry disagrees under both readings." if len(rows) else "No printed entry was compared."
+    listed = "; ".join(f"{row.item}, printed as {row.printed}" for row in left.head(5).itertuples())
+    verb, more = "disagrees" if len(left) == 1 else "disagree", "; and others" * (len(left) > 5)
+    return f"Of the {len(rows)} entries, {len(left)} {verb} under both readings: {listed}{more}."
+
+
+def pseudo_inverse(evidence: Evidence) -> str:
+    mse = evidence.mse["readings"]["mse"].xs(("LS2: pseudo-inverse", "alpha"), level=("method", "estimand"))
+    ratios = (mse / evidence.printed.xs(("ls2", "alpha"), level=("method", "estimand"))).dropna()
+    found = f" It has {span(ratios)} times the printed MSE at $k = {evidence.largest}$." if len(ratios) else ""
+    return f"All exact least-squares solutions share one estimate of α, which the pseudo-inverse gives.{found}"
+
+
+def far_peaks(evidence: Evidence) -> str:
+    fits = evidence.runs["corrected"].query("method == 'mle' and k == @evidence.largest")
+    far = (fits["alpha"] > 100 * fits["true_alpha"]).groupby(fits["experiment"], sort=False).mean()
+    shares = ", ".join(f"{share:.0%} in {name}" for name, share in far.items())
+    return f"At $k = {evidence.largest}$, the share of samples whose MLE of α is over 100 times the truth is {shares}."
+
+
 def bound(evidence: Evidence) -> str:
     start = settled(evidence.ratios("reconstructed", ("ls2",)), "alpha")
     match = f" For $k \\ge 40$ the start alone has {span(start)} times the printed MSE of LS2." if len(start) else ""
@@ -68,12 +94,14 @@ def solvers(evidence: Evidence) -> str:
 def survival_of_claim(evidence: Evidence) -> str:
     holds, reason = reliability_verdict(evidence)
     relative, versus = evidence.relative_ise, evidence.against_mle["exponential"]
-    wins = {name: int((evidence.winners(name) == "mle").sum()) for name in ("paper_score", "alpha", "beta")}
+    mean = relative[list(METHODS[1:])].mean().sort_values()
+    order = ", ".join(f"{figures(ratio)} for {method.upper()}" for method, ratio in mean.items())
     return (
-        f"**The claim {'survives' if holds else 'does not survive'}.** {reason} The best of the five has "
-        f"{span(relative[list(METHODS)].min(axis=1), 2)} times the MLE's error. On the paper's own score, the average "
-        f"$R$, MLE is best in {wins['paper_score']} of {len(relative)}. For the parameters it is best in "
-        f"{wins['alpha']} for α and {wins['beta']} for β.\n\n"
+        f"**The claim {'survives' if holds else 'does not survive'}.** {reason} Averaged over the settings, the error "
+        f"relative to the MLE's is {order}.\n\n"
+        "The repairs of LS1 and WLS involve choices of ours: the smallest root when there are several, and the nearest "
+        "miss when there is none. The first keeps α away from a far peak. OLS and LS2 need no such choice, and one of them "
+        f"clearly beats MLE in {evidence.mle_beaten(LIBRARY_METHODS)} of the settings.\n\n"
         f"The exponential law, which is the wrong model, has {span(relative['exponential'], 2)} times the MLE's error. "
         f"It is clearly better in {(versus < 0).sum()} of the settings and clearly worse in {(versus > 0).sum()}."
     )

@@ -6,8 +6,9 @@ import pandas as pd
 from hazardbook.estimation.solving import STATUSES
 from hazardbook.laws.apste import apste
 from hazardbook.papers.apste.evidence import CELL, ESTIMANDS, SAME_OPTIMUM, Evidence
-from hazardbook.papers.apste.findings import span
 from hazardbook.papers.apste.procedures import Reading, ls2_by_cramer, ls2_matrix
+from hazardbook.papers.apste.studies import METHODS
+from hazardbook.papers.apste.summaries import span
 from hazardbook.report.style import METHOD_NAMES
 
 NAMES = METHOD_NAMES | {"exponential": "Exponential"}
@@ -59,6 +60,8 @@ def rerun_errors(evidence: Evidence, study: str) -> pd.DataFrame:
     """The MSEs of one study in the layout of the paper's tables, with their Monte Carlo errors."""
     rows: dict[tuple, dict] = {}
     for (name, k, method, estimand), measures in evidence.mse[study].iterrows():
+        if method == "ls2" and estimand != "alpha":  # the start stands in for LS2's alpha only
+            continue
         row = rows.setdefault((name, k, estimand), {"setting": f"{name}, k = {k}", "of": ESTIMANDS[estimand]})
         heading = NAMES["start" if method == "ls2" else method]
         row[heading], row[f"{heading}_se"] = measures["mse"], measures["mse_se"]
@@ -81,14 +84,19 @@ def printed_fits(evidence: Evidence) -> pd.DataFrame:
 
 
 def corrected_fits(evidence: Evidence) -> pd.DataFrame:
-    """For each method that sees only the data: where it is best, and how its fits ended."""
-    table = _counts(evidence.runs["corrected"], STATUSES).set_index("method")
-    for measure, heading in (("ise", "R"), ("paper_score", "average R"), ("alpha", "α"), ("beta", "β")):
-        wins = evidence.winners(measure).map(NAMES).value_counts()
-        table[f"best for {heading}"] = [
-            "–" if name == "Exponential" else str(wins.get(name, 0)) for name in table.index
-        ]
-    return table.reset_index()
+    return _counts(evidence.runs["corrected"], STATUSES)
+
+
+def corrected_ranks(evidence: Evidence) -> pd.DataFrame:
+    """For each method that sees only the data, the number of settings that it wins, and how it fares against MLE."""
+    measures = {"ise": "R", "paper_score": "average R", "alpha": "α", "beta": "β"}
+    winners, rows = {heading: evidence.winners(measure) for measure, heading in measures.items()}, []
+    for method in METHODS:
+        row = {f"best for {heading}": str((best == method).sum()) for heading, best in winners.items()}
+        for sign, heading in ((-1, "clearly beats MLE for R"), (1, "clearly loses to it")):
+            row[heading] = "–" if method == "mle" else str((evidence.against_mle[method] == sign).sum())
+        rows.append({"method": NAMES[method], **row})
+    return pd.DataFrame(rows)
 
 
 def corrected_errors(evidence: Evidence) -> pd.DataFrame:
