@@ -7,14 +7,20 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from scipy import integrate, optimize, stats
+from scipy import optimize, stats
 
 import hazardbook as hb
 from hazardbook.papers.inputs import data_set
 from hazardbook.papers.tlew import derived, figures, printed, prose, table_one, tables
 from hazardbook.papers.tlew.chapter import run
 from hazardbook.papers.tlew.nebulizer import FAILURES, READINGS
-from hazardbook.papers.tlew.procedure import sample_moments, series_moments, solve_as_printed, solve_half_repaired
+from hazardbook.papers.tlew.procedure import (
+    nearest_match,
+    sample_moments,
+    series_moments,
+    solve_as_printed,
+    solve_half_repaired,
+)
 from hazardbook.papers.tlew.scores import Scores, paired_ratio
 from hazardbook.papers.tlew.settings import Settings
 from hazardbook.papers.tlew.studies import error_at_failures, studies
@@ -68,6 +74,13 @@ def test_the_solver_finds_a_root_when_there_is_one():
     assert [end[name][0] for name in hb.tlew.names] == pytest.approx([1.5, 2.0, 3.6, 0.4, 2.0], rel=1e-3)
 
 
+def test_the_nearest_match_is_exact_only_when_there_is_a_root():
+    target = np.array([float(printed.moment_series(r, 1.5, 2.0, 3.6)) for r in range(1, 6)])
+    assert nearest_match(target, table_one.ESTIMATES) < 1e-4
+    # No law has a second moment below the square of its mean.
+    assert nearest_match(target * [1, 0.5, 1, 1, 1], table_one.ESTIMATES) > 0.1
+
+
 def test_a_start_on_a_pole_fails_and_is_not_returned_as_an_estimate():
     end = solve_as_printed(np.ones((1, 5)), {**LAW, "beta": 2.0})
     assert end["status"][0] == "failed"
@@ -78,8 +91,19 @@ def test_printed_sums_put_the_survivors_at_zero():
     sample = hb.TypeII(400, 280).draw(hb.tlew(**LAW), random_state=0)
     columns = solve_half_repaired(sample, eta=1.0, tries=1)
     fitted = hb.tlew(*(columns[name][0] for name in hb.tlew.names))
-    mean = integrate.quad(fitted.ppf, 0, 1)[0]
-    assert mean == pytest.approx(sample.times[0, :280].sum() / 400, rel=0.05)
+    # No TLEW law has an atom at zero. The nearest is its limit F = (x / top)^c, which is SciPy's power law.
+    zeroed = np.append(sample.times[0, :280], np.zeros(120))
+    centre, spread = zeroed.mean(), zeroed.std()
+
+    def errors(point):
+        law = stats.powerlaw(point[0], loc=-centre / spread, scale=point[1] / spread)
+        return [law.moment(k) - np.mean(((zeroed - centre) / spread) ** k) for k in range(1, 5)]
+
+    c, top = optimize.least_squares(errors, [1, zeroed.max()]).x
+    times = np.linspace(0.5, 4, 8)
+    assert fitted.cdf(times) == pytest.approx(
+        stats.powerlaw(c, scale=top).cdf(times), abs=0.005
+    )  # it stops short of it
 
 
 def test_the_link_recovers_two_weibull_curves_and_rejects_other_pairs():
@@ -114,6 +138,16 @@ def test_the_weibull_fit_with_unlisted_failures_matches_scipy(results):
 
     best = optimize.minimize(cost, [2, 30], method="Nelder-Mead")
     assert results.analyses[1].by_likelihood["Weibull"].loglik == pytest.approx(-best.fun, abs=1e-5)
+
+
+def test_the_tlew_fit_reaches_the_maximum_on_the_second_ridge(results):
+    def cost(logs):
+        law = dict(zip(hb.tlew.names, [*np.exp(logs), 1.0], strict=True))
+        inside = printed.cdf(26.57, **law) - printed.cdf(10.22, **law)
+        return -float(mp.log(printed.likelihood(FAILURES, 60, 26.57, **law) / math.perm(60, 30) * inside**40))
+
+    best = optimize.minimize(cost, np.log([0.26, 900, 0.45, 2.2]), method="Nelder-Mead", options={"maxfev": 150})
+    assert results.analyses[2].by_likelihood["TLEW"].loglik == pytest.approx(-best.fun, abs=0.01)
 
 
 def test_the_error_is_averaged_over_the_failures_alone():
@@ -165,6 +199,9 @@ def test_the_ledger_covers_the_paper(results):
 
 def test_the_page_survives_one_cell_in_which_every_printed_fit_fails(results):
     assert results.scores.count("printed", "failed") == 2
+    passages = (prose.ridge, prose.solver, prose.units, prose.link, prose.averages, prose.refits, prose.closer_look)
+    assert not any("nan" in passage(results).split() for passage in passages)
     assert "0 of 2 samples" in prose.advice(results)
     assert tables.statuses(results.scores).iloc[:, 1:].sum(axis=1).tolist() == [2] * 5
+    assert tables.record(results.scores).iloc[:, 2:].sum(axis=1).tolist() == [1] * 4
     assert len(figures.imse(results.scores).axes) == len(figures.against_mle(results.scores).axes) == 1

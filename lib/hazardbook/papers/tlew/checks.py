@@ -1,6 +1,7 @@
 """The paper's printed numbers and conclusions, each put to a test."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -103,18 +104,25 @@ def _summaries(ledger: Ledger) -> None:
             omitted=f"{UNLISTED} of the {STATED_FAILURES} rows",
             note=f"With the labels exchanged, those rows could put it anywhere from {figures(low)} to {figures(high)}.",
         )
-    for measure, of_times, of_steps in (
-        ("average", FAILURES.mean(), REAL[0] / STATED_FAILURES),
-        ("variance", FAILURES.var(ddof=1), float(SUMMARIES["variance"].iloc[0])),
-    ):
-        ledger.number(
-            f"Conclusion 2, {measure} of the failure times",
-            SUMMARIES.loc["Conclusion 2", measure],
-            of_times,
-            place="summaries",
-            cell=({"stated for": "failure times"}, measure),
-            amended={"read it as the figure of Section 6-1 for steps of reliability, not for times": of_steps},
-        )
+    ledger.number(
+        "Conclusion 2, average of the failure times",
+        SUMMARIES.loc["Conclusion 2", "average"],
+        FAILURES.mean(),
+        place="summaries",
+        cell=({"stated for": "failure times"}, "average"),
+        amended={"read it as the mean step of reliability, not as a time": REAL[0] / STATED_FAILURES},
+        note='The converted text has "02450", which is read as 0.0245.',
+    )
+    ledger.number(
+        "Conclusion 2, variance of the failure times",
+        SUMMARIES.loc["Conclusion 2", "variance"],
+        FAILURES.var(ddof=1),
+        place="summaries",
+        cell=({"stated for": "failure times"}, "variance"),
+        omitted=f"{UNLISTED} of the {STATED_FAILURES} rows",
+        span=variance_range(REAL),
+        note="It is not the variance of the times, but repeats that of the steps of reliability in Section 6-1.",
+    )
 
 
 def check_numbers(ledger: Ledger, forensics: Forensics) -> None:
@@ -128,13 +136,18 @@ def ratio_range(scores: Scores, method: str, score: str = "ise_seen") -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def wins(analyses: list[Analysis], rivals: object) -> int:
+def wins(analyses: list[Analysis], rivals: Iterable[str]) -> int:
     return sum(analysis.lead_over(rivals) > 0 for analysis in analyses)
 
 
 def _about_the_data(ledger: Ledger, analyses: list[Analysis]) -> None:
     for item, text, rivals, who in (
-        ("Abstract", "The TLEW law suits the nebulizer data better.", SIMPLE, "both the Weibull and the lognormal"),
+        (
+            "Abstract",
+            "The TLEW law's added flexibility pays on the nebulizer data.",
+            SIMPLE,
+            "both the Weibull and the lognormal",
+        ),
         (
             "Conclusion 1",
             "The Topp-Leone generator gives better-fitting laws than other generators.",
@@ -148,6 +161,7 @@ def _about_the_data(ledger: Ledger, analyses: list[Analysis]) -> None:
             text,
             count == len(analyses),
             f"By AIC it beats {who} under {count} of {len(analyses)} readings of the data.",
+            note="The paper names no rival and no criterion, so these are our choices.",
             amended={f"read the data as {a.reading.label}": a.lead_over(rivals) > 0 for a in analyses},
         )
     falling = all((np.diff(column) < 0).all() for column in COLUMNS.values())
@@ -174,15 +188,16 @@ def check_conclusions(ledger: Ledger, analyses: list[Analysis], scores: Scores) 
         "Five moment equations determine the five parameters.",
         depends_on_split(),
         "The law, and so every moment, depends on θ and η only through their product.",
+        note="At most four can be determined.",
     )
     _about_the_data(ledger, analyses)
     ledger.conclusion(
         "Recommendation 1",
-        "Use the method of moments for small and medium Type II censored samples.",
+        "Use the method of moments for small and medium Type II censored samples from this law.",
         scores.keeps_up("printed"),
         f"The IMSE {RANGES['ise_seen']} is {ratio_range(scores, 'printed')} times that of MLE as printed, and "
         f"{ratio_range(scores, 'moments')} times with corrected equations.",
-        amended={"correct both sides of the moment equations": scores.keeps_up("moments")},
+        amended={"use the corrected moment equations": scores.keeps_up("moments")},
     )
     for item, text, evidence, omitted in (
         (
@@ -209,6 +224,6 @@ def check_conclusions(ledger: Ledger, analyses: list[Analysis], scores: Scores) 
         "Five moment equations estimate the TLEW law's reliability from Type II censored data.",
         depends_on_split() and scores.keeps_up("printed"),
         "Only four parameters can be identified, and neither side of the equations is a moment of this law. In "
-        f"simulation their IMSE is {ratio_range(scores, 'printed')} times that of maximum likelihood; corrected, "
-        f"{ratio_range(scores, 'moments')} times.",
+        f"simulation their IMSE is {ratio_range(scores, 'printed')} times that of maximum likelihood. Once they are "
+        f"corrected, it is {ratio_range(scores, 'moments')} times.",
     )

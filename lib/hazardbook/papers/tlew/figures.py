@@ -55,7 +55,6 @@ def ridge(sample: Any, fit: Fit) -> Figure:
     laws = tlew(**params)
     drop = fit.loglik - laws.logpdf(sample.times[0]).sum(axis=-1)
     lines = left.contour(grid, grid, drop, [20, 200, 1000], colors=GREY, linewidths=0.9)
-    left.clabel(lines, fmt="−%d", fontsize=8)
     product = fit.params["theta"] * fit.params["eta"]
     left.plot(grid, product / grid, color=BLACK, label=f"the maximum, θη = {product:.3g}")
     times = np.linspace(0.8, 1.3, 61)
@@ -68,6 +67,7 @@ def ridge(sample: Any, fit: Fit) -> Figure:
     for axis in (left.xaxis, left.yaxis):
         axis.set_ticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
     left.minorticks_off()
+    left.clabel(lines, fmt="−%d", fontsize=8)  # after the scales are set, since they decide each label's angle
     right.set(xlabel="time $x$", ylabel="density", title="Three splits, one law")
     shared_legend(figure)
     return figure
@@ -83,7 +83,7 @@ def two_sides() -> Figure:
     left.set(yscale="log", xlabel="order $k$", ylabel="$E X^k$", title="Left side: Eq. (3)")
     right.plot(shares, np.full(len(shares), law.mean()), color=BLACK, linestyle="-")
     right.plot(shares, [float(moment(1, share, **ESTIMATES)) for share in shares], color=VERMILION, linestyle="--")
-    right.set(xlabel="share that failed, $r/n$", ylabel="mean", ylim=(0, 1.15), title="Right side: the limit of $m_1$")
+    right.set(xlabel="share that failed, $r/n$", ylabel="mean", ylim=(0, 1.15), title="Right side: its limit for $k=1$")
     shared_legend(figure)
     return figure
 

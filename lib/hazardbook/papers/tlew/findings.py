@@ -15,6 +15,10 @@ from hazardbook.report.tables import figures
 LAST_PLACE = 1e-5  # of Table 1
 
 
+def _all_amended(verdicts: dict[str, str], words: str) -> bool:
+    return {verdict for item, verdict in verdicts.items() if words in item} == {"agrees_if_amended"}
+
+
 def _about_the_method(verdicts: dict[str, str], scores: Scores) -> list[Finding]:
     mean, partial = (float(moment(1, share, **ESTIMATES)) for share in (1.0, SHARE))
     printed_ratios = scores.of("printed")["ratio"]
@@ -34,9 +38,10 @@ def _about_the_method(verdicts: dict[str, str], scores: Scores) -> list[Finding]
             "Eq. (3) gives the moments of another law, one with a Fréchet baseline.",
             verdicts["Eq. (3)"] == "disagrees" and frechet_gap() < EQUATION_TOLERANCE,
             "changes the conclusion",
-            "Its weights are not defined, and γ and η do not appear in it. With the Topp-Leone generator's own weights "
-            r"it is exactly the moment for the baseline $\exp\{-(\alpha/x)^\beta\}$. At the printed estimates it gives "
-            f"a mean of {figures(float(series(1, **ESTIMATES)))}, where the TLEW mean is {figures(mean)}.",
+            "Its weights are not defined, and γ and η do not appear outside them. With the Topp-Leone generator's own "
+            r"weights it is exactly the moment for the baseline $\exp\{-(\alpha/x)^\beta\}$, and at the printed "
+            f"estimates gives a mean of {figures(float(series(1, **ESTIMATES)))}, where the TLEW mean is "
+            f"{figures(mean)}. No other summable weights make it a formula for TLEW moments.",
             r"Use $E X^k=\int_0^1 Q(u)^k\,du$, with $Q$ the inverse of Eq. (2).",
             "two-sides",
             headline=True,
@@ -54,27 +59,37 @@ def _about_the_method(verdicts: dict[str, str], scores: Scores) -> list[Finding]
         ),
         Finding(
             "advice",
-            "The recommended estimator has a larger IMSE than maximum likelihood.",
+            "As printed, the estimator has a larger IMSE than maximum likelihood.",
             bool(printed_ratios.notna().any() and (printed_ratios.dropna() > 1).all()),
             "changes the conclusion",
             f"Started at the true values, a solver found a root of Eqs. (15) to (19) in "
             f"{scores.count('printed', 'converged'):,} of {scores.count('printed'):,} simulated samples. The IMSE at "
-            f"the failure times was {ratio_range(scores, 'printed')} times that of maximum likelihood. With both sides "
-            f"of the equations corrected, the ratio was {ratio_range(scores, 'moments')}.",
+            f"the failure times was {ratio_range(scores, 'printed')} times that of maximum likelihood. With the "
+            f"equations corrected, the ratio was {ratio_range(scores, 'moments')}, and over the whole life "
+            f"{ratio_range(scores, 'moments', 'ise')}.",
             "Recommend the corrected equations, or maximum likelihood.",
             "imse",
             headline=True,
+        ),
+        Finding(
+            "integral",
+            "The integrals that lead to Eq. (3) have two slips.",
+            _all_amended(verdicts, "Moment integral"),
+            "cosmetic",
+            "From the first simplification on they have r − 1 for the order r, and from the next substitution ln z for "
+            "−ln z. Nothing later depends on them, since Eq. (3) follows from neither form.",
+            r"Write $\gamma^{-r}(-\ln z)^{r/\beta}$.",
+            "equations",
         ),
     ]
 
 
 def _about_the_data(verdicts: dict[str, str], forensics: Forensics, analyses: list[Analysis]) -> list[Finding]:
     law, link = tlew(**ESTIMATES), forensics.link
-    amended = [item for item in verdicts if "average" in item or item.startswith("Moment integral")]
     return [
         Finding(
             "table",
-            "Table 1 follows neither from the printed estimates nor from the times beside it.",
+            "Table 1 follows neither from the printed estimates nor from its times.",
             forensics.unit_error > 0.1 and np.abs(forensics.link_errors).max() < LAST_PLACE,
             "changes the conclusion",
             f"Eq. (20) gives R({TIMES[0]}) = {law.sf(TIMES[0]):.5f}, against {MOM[0]} printed, and no unit of time "
@@ -107,14 +122,13 @@ def _about_the_data(verdicts: dict[str, str], forensics: Forensics, analyses: li
         ),
         Finding(
             "labels",
-            "The stated averages are mislabelled, and two lines before Eq. (3) have slips.",
-            all(verdicts[item] == "agrees_if_amended" for item in amended),
-            "changes numbers",
+            "The stated averages measure steps of reliability, and say nothing about the devices.",
+            _all_amended(verdicts, "average"),
+            "changes the conclusion",
             f"The averages under Table 1 are {REAL[0]}/{STATED_FAILURES} and {MOM[0]}/{STATED_FAILURES}: mean steps of "
             "reliability, each given for the other column. Conclusion 2 reports one as the average failure time, but "
-            f"the listed times average {figures(FAILURES.mean())} weeks. The moment integral has r − 1 for r, and "
-            "ln z for −ln z.",
-            "Exchange the labels, withdraw the inference that the devices are alike, and amend the integral.",
+            f"the listed times average {figures(FAILURES.mean())} weeks.",
+            "Exchange the labels, and withdraw the inference that the devices are alike.",
             "summaries",
         ),
     ]

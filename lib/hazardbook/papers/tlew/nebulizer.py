@@ -13,7 +13,7 @@ from hazardbook.laws.family import Family
 from hazardbook.laws.generators import kumaraswamy, marshall_olkin
 from hazardbook.laws.tlew import tlew
 from hazardbook.papers.inputs import data_set
-from hazardbook.papers.tlew.procedure import STEPS, sample_moments, solve_as_printed
+from hazardbook.papers.tlew.procedure import nearest_match, sample_moments, solve_as_printed
 from hazardbook.papers.tlew.table_one import ESTIMATES, STATED_FAILURES, WIDEST
 from hazardbook.samples.arrays import as_sample
 from hazardbook.samples.lifetimes import Lifetimes
@@ -71,11 +71,7 @@ class Analysis:
     by_likelihood: dict[str, Fit]
     by_moments: Fit
     as_printed: dict[str, Any]  # where the paper's solver ends, from the printed estimates
-    patient_mismatch: float  # what is left after ten times as many steps
-
-    @property
-    def best(self) -> str:
-        return min(self.by_likelihood, key=lambda name: self.by_likelihood[name].aic)
+    nearest_match: float  # the largest relative error that a patient search still leaves in the equations
 
     def lead_over(self, rivals: Any) -> float:
         """How far the TLEW law's AIC is below the best of some rivals'."""
@@ -89,14 +85,14 @@ def _fit(family: Family, sample: Lifetimes, method: str = "mle") -> Fit:
 
 def analyse() -> list[Analysis]:
     targets = np.concatenate([sample_moments(reading.filled()) for reading in READINGS])
-    ends, patient = (solve_as_printed(targets, ESTIMATES, steps) for steps in (STEPS, 10 * STEPS))
+    ends = solve_as_printed(targets, ESTIMATES)
     return [
         Analysis(
             reading,
             {name: _fit(family, reading.observed()) for name, family in {"TLEW": tlew, **SIMPLE, **GENERATED}.items()},
             _fit(tlew, reading.filled(), "moments"),
             {name: column[i] for name, column in ends.items()},
-            float(patient["mismatch"][i]),
+            nearest_match(targets[i], ESTIMATES),
         )
         for i, reading in enumerate(READINGS)
     ]

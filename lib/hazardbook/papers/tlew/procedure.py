@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy.optimize import least_squares
 from scipy.special import gamma as gamma_function
 
 from hazardbook._types import Array
@@ -51,7 +52,7 @@ def _damped_step(slopes: Array, errors: Array, damping: Array) -> Array:
     return -(cofactors * pull[:, None]).sum(axis=-1) / (cofactors[:, 0] * normal[:, 0]).sum(axis=-1)[:, None]
 
 
-def solve_as_printed(target: Array, start: Mapping[str, float], steps: int = STEPS) -> dict[str, Any]:
+def solve_as_printed(target: Array, start: Mapping[str, float]) -> dict[str, Any]:
     """Minimise the sum of squared errors of the five equations, as fsolve does, keeping the parameters positive.
 
     ``target`` has a row of five moments for each sample. Gamma and eta stay at ``start``. ``mismatch`` is the largest
@@ -61,7 +62,7 @@ def solve_as_printed(target: Array, start: Mapping[str, float], steps: int = STE
     damping = np.full(len(target), 1e-3)
     with np.errstate(all="ignore"):
         errors = series_moments(points) - target
-        for _ in range(steps):
+        for _ in range(STEPS):
             nudged = [series_moments(points * (1 + 1e-7 * axis)) - target for axis in np.eye(3)]
             step = _damped_step((np.stack(nudged, axis=1) - errors[:, None]) / 1e-7, errors, damping)
             trial = points * _power(np.e, step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1))
@@ -76,6 +77,18 @@ def solve_as_printed(target: Array, start: Mapping[str, float], steps: int = STE
         "mismatch": mismatch,
         "status": np.select([mismatch < SOLVED, np.isfinite(mismatch)], ["converged", "boundary"], "failed"),
     }
+
+
+def nearest_match(target: Array, start: Mapping[str, float]) -> float:
+    """The largest relative error in five equations, once their relative errors are minimised to convergence.
+
+    Absolute errors let the fifth moment drown the rest, so this is the fairer test of whether a root exists.
+    """
+
+    def errors(logs: Array) -> Array:
+        return series_moments(np.exp(logs)[None])[0] / target - 1
+
+    return float(np.abs(least_squares(errors, np.log([start[name] for name in UNKNOWNS])).fun).max())
 
 
 def solve_half_repaired(sample: Lifetimes, eta: float, tries: int) -> dict[str, Any]:

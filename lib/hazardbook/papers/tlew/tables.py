@@ -8,8 +8,8 @@ from hazardbook.laws.tlew import tlew
 from hazardbook.papers.tlew.checks import GREEK
 from hazardbook.papers.tlew.equations import moment, series
 from hazardbook.papers.tlew.nebulizer import LAST, READINGS, SIMPLE, Analysis
-from hazardbook.papers.tlew.procedure import STEPS, UNKNOWNS, sample_moments
-from hazardbook.papers.tlew.scores import METHODS, Scores
+from hazardbook.papers.tlew.procedure import UNKNOWNS, sample_moments
+from hazardbook.papers.tlew.scores import METHODS, RANGES, Scores
 from hazardbook.papers.tlew.settings import Settings
 from hazardbook.papers.tlew.table_one import ESTIMATES, MOM, RESCALINGS, TIMES, Forensics
 
@@ -33,7 +33,7 @@ def solver_ends(analyses: list[Analysis]) -> pd.DataFrame:
             **{GREEK[name]: analysis.as_printed[name] for name in UNKNOWNS},
             f"R({TIMES[0]})": tlew(*(analysis.as_printed[name] for name in tlew.names)).sf(TIMES[0]),
             "worst equation": f"{analysis.as_printed['mismatch']:.0%} off",
-            f"after {10 * STEPS} steps": f"{analysis.patient_mismatch:.0%} off",
+            "at the nearest match": f"{analysis.nearest_match:.0%} off",
         }
         for analysis in analyses
     )
@@ -87,6 +87,17 @@ def design(settings: Settings) -> pd.DataFrame:
             "standard deviation": law.std(),
         }
         for number, law in enumerate(laws, 1)
+    )
+
+
+def record(scores: Scores) -> pd.DataFrame:
+    return pd.DataFrame(
+        [
+            (METHODS[method], words, *scores.record(method, score))
+            for method in ("moments", "weibull")
+            for score, words in RANGES.items()
+        ],
+        columns=["method", "IMSE", "better", "no clear difference", "worse"],
     )
 
 
