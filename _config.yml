@@ -18,6 +18,8 @@ sphinx:
   config:
     autodoc_typehints: none
     autodoc_member_order: bysource
+    copybutton_prompt_text: ">>> |\\.\\.\\. "
+    copybutton_prompt_is_regexp: true
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_code_prompt_show: code

@@ -63,9 +63,9 @@ class _Entry:
 def _caller() -> str:
     """The function that made a check, as module:name."""
     frame: Any = sys._getframe(1)
-    while frame.f_globals["__name__"] == __name__:
+    while frame.f_globals.get("__name__") == __name__:
         frame = frame.f_back
-    return f"{frame.f_globals['__name__']}:{frame.f_code.co_qualname.partition('.<')[0]}"
+    return f"{frame.f_globals.get('__name__')}:{frame.f_code.co_qualname.partition('.<')[0]}"
 
 
 class Ledger:

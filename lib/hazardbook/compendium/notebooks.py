@@ -30,6 +30,8 @@ from hazardbook.papers.settings import NotebookSettings, assignments
 from hazardbook.simulation.fingerprint import environment
 from hazardbook.simulation.progress import PROGRESS_FILE
 
+_CLOCK_ONLY = "{desc}: {elapsed}"  # until the notebook reaches a study
+
 
 @dataclass(frozen=True)
 class Resources:
@@ -191,11 +193,13 @@ def _follow(process: subprocess.Popen[bytes], counts: Path, name: str, position:
     """Show the fits done so far. The total grows as the notebook reaches each of its studies."""
     pause = 0.3 if sys.stderr.isatty() else 15
     options: dict[str, Any] = {"unit": " fits", "unit_scale": True, "mininterval": pause, "miniters": 0}
+    options["bar_format"] = _CLOCK_ONLY
     with tqdm(desc=f"{name:<10}", position=position if sys.stderr.isatty() else 0, **options) as bar:
         while True:
             finished = process.poll() is not None
             pairs = [line.split() for line in counts.read_text().split("\n")[:-1]]
             bar.total = sum(int(work) for work, _ in pairs) or None
+            bar.bar_format = None if bar.total else _CLOCK_ONLY
             bar.update(sum(int(done) for _, done in pairs) - bar.n)
             if finished:
                 return

@@ -115,7 +115,8 @@ def interval_table(
                 limits, details = _bootstrap(estimates, quantity, centre, z, resamples, random_state)
             estimate, limits = quantity.back(centre), quantity.back(limits)
     table = pd.DataFrame(
-        {"estimate": estimate, "lower": limits[0], "upper": limits[1]}, pd.Index(quantity.labels, name=quantity.name)
+        {"estimate": estimate, "lower": limits[0], "upper": limits[1]},
+        pd.Index(quantity.labels, name=quantity.name or None),
     )
     table.attrs = {"method": method, "level": level, **details}
     return table

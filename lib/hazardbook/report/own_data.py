@@ -52,7 +52,7 @@ def curves(comparison: Comparison, seed: int = 0) -> Figure:
 
 
 def estimates(comparison: Comparison, seed: int = 0) -> pd.DataFrame:
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for name, fit in comparison._featured().items():
         wanted: list[tuple[Any, ...]] = [(fit.params, "intervals")]
         if isinstance(fit, Fit):

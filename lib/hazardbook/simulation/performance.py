@@ -25,6 +25,16 @@ def median_and_error(values: Array) -> tuple[float, float]:
     return float(middle), float((high - low) / (2 * 1.96))
 
 
+def paired_ratio(errors: Array, reference: Array) -> tuple[float, float]:
+    """The ratio of two means over the replicates that have both, with its delta-method Monte Carlo error."""
+    both = ~np.isnan(errors + reference)
+    if not both.any():
+        return np.nan, np.nan
+    scale = reference[both].mean()
+    ratio = float(errors[both].mean() / scale)
+    return ratio, mean_and_error((errors[both] - ratio * reference[both]) / scale)[1]
+
+
 def _measures(rows: pd.DataFrame, name: str) -> dict[str, float]:
     rows = rows[rows[name].notna() & (rows["status"] != "failed")]
     values = rows[name].to_numpy()
