@@ -1,0 +1,1 @@
+"""Speed, memory and coverage, measured beside their baselines in one run: python -m benchmarks [--record] [NAME]..."""
