@@ -13,7 +13,7 @@ from hazardbook.audit.ledger import Claim
 from hazardbook.laws.kmofwe import kmofwe
 from hazardbook.papers.kmofwe.entries import OMITTED
 from hazardbook.papers.kmofwe.procedures import METHODS
-from hazardbook.papers.kmofwe.results import Results
+from hazardbook.papers.kmofwe.results import TRADITIONAL, Results
 from hazardbook.papers.kmofwe.settings import PRINTED_SETS
 from hazardbook.papers.kmofwe.studies import READING_NAMES, set_name
 from hazardbook.papers.kmofwe.summaries import falls, part, rmse_by, typical_rmse, wins
@@ -70,7 +70,7 @@ def check_comments(results: Results) -> None:
 
 
 def check_ranking(results: Results) -> None:
-    leads = {name: counts.idxmax() == "percentile" for name, counts in results.wins.items()}
+    leads = {name: counts["percentile"] == counts.max() for name, counts in results.wins.items()}
     total = results.wins["reference"].sum()
     counts = ", ".join(f"{own['percentile']} ({READING_NAMES[name]})" for name, own in results.wins.items())
     own = wins(results.printed)
@@ -80,17 +80,17 @@ def check_ranking(results: Results) -> None:
         "Comment 1d",
         "Percentile estimation has the lowest RMSE.",
         leads,
-        f"Of {total} comparisons it wins {counts}, and more than any other method under {sum(leads.values())} of the "
+        f"Of {total} comparisons it wins {counts}, and leads under {sum(leads.values())} of the "
         f"{len(leads)} readings.{printed}",
     )
     low, high = (typical_rmse(part(results.readings[name])) for name in ("early", "wide"))
-    leaders = results.leaders
+    leaders = results.leaders["percentile"]
     results.ledger.claim = Claim(
         "Of five estimators of the KMO-FWE law, percentile estimation has the lowest RMSE.",
-        all(leads.values()) and bool((leaders == "percentile").all()),
+        all(leads.values()) and bool(leaders.all()),
         f"The RMSEs depend on a search that the paper does not describe. On the same samples, the typical RMSE runs "
-        f"from {figures(low, 2)} to {figures(high, 2)} times the true value, and percentile estimation leads under "
-        f"{(leaders == 'percentile').sum()} of {len(leaders)} ways to search.",
+        f"from {figures(low, 2)} to {figures(high, 2)} times the true value, and percentile estimation leads or ties "
+        f"under {leaders.sum()} of {len(leaders)} ways to search.",
     )
 
 
@@ -119,7 +119,7 @@ def check_methods(results: Results) -> None:
         f"From complete samples to {heaviest:.0%} failed, the error of the survival curve relative to MLE goes "
         + " and ".join(f"from {a:.2f} to {b:.2f} for {METHOD_NAMES[method]}" for method, (a, b) in losses.items())
         + ".",
-        note="The paper's censored tables hold one method only.",
+        note="Here the i-th failure keeps its position i/(n + 1). The paper gives no censored form or table for them.",
     )
     b10 = results.corrected["b10"].unstack("method")[list(METHODS)]
     behind = (b10["percentile"] / b10.min(axis=1)).max()
@@ -144,12 +144,13 @@ def check_law(results: Results) -> None:
         amended={"the first rise is ignored": "falls" in phases},
         note="At any parameters it starts from zero and ends by growing without limit.",
     )
-    best = sum(found.table["family"].iloc[0] == "kmofwe" for found in results.real_data.values())
+    aicc = [found.table.set_index("family")["aicc"] for found in results.real_data.values()]
+    best = sum(own["kmofwe"] < own[list(TRADITIONAL)].min() for own in aicc)
     results.ledger.conclusion(
         "Fit to real data",
         "The law fits real data better than traditional laws.",
         best == len(results.real_data),
-        f"It has the lowest AICc on {best} of the {len(results.real_data)} insulation samples.",
+        f"By AICc it beats the Weibull, gamma and lognormal laws on {best} of the {len(aicc)} insulation samples.",
         omitted="which data are meant; the paper analyses none",
     )
 

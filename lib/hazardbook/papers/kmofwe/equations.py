@@ -172,7 +172,8 @@ def check_series(ledger: Ledger) -> None:
             lambda x, q: printed.base_density(x, q) / printed.base_density(x / 2, q),
             lambda x, q: derived.density(x, q) / derived.density(x / 2, q),
         ),
-        note="The weights hold no $x$, so $f/g$ would be constant. The check compares that ratio at two times.",
+        note="The weights hold no $x$, so $f/g$ would be constant; the check compares it at two times. If $g$ means "
+        "$f$ itself, as in Section 4.1, the formula says nothing.",
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
@@ -13,7 +13,7 @@ from hazardbook.estimation.quantities import laws_in_rows
 from hazardbook.laws.kmofwe import kmofwe
 from hazardbook.papers.kmofwe import printed
 from hazardbook.papers.kmofwe.entries import place
-from hazardbook.papers.kmofwe.equations import POINTS, density_factor, law_at
+from hazardbook.papers.kmofwe.equations import POINTS, SYMBOLS, density_factor, law_at
 from hazardbook.papers.kmofwe.procedures import METHODS
 from hazardbook.papers.kmofwe.results import Results
 from hazardbook.papers.kmofwe.settings import PARAMETERS, PRINTED_SETS, Settings
@@ -31,9 +31,9 @@ _OTHER_LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def _plain_log(axes: Axes, subs: Sequence[float] = (1,)) -> None:
-    axes.set_yscale("log")
-    axes.yaxis.set(major_locator=LogLocator(subs=subs), major_formatter="{x:g}", minor_formatter=NullFormatter())
+def _plain_ticks(axis: Axis, subs: Sequence[float] = (1,)) -> None:
+    """For a logarithmic axis: 0.3 and 10, not powers of ten."""
+    axis.set(major_locator=LogLocator(subs=subs), major_formatter="{x:g}", minor_formatter=NullFormatter())
 
 
 def shapes(settings: Settings) -> Figure:
@@ -71,8 +71,9 @@ def printed_forms() -> Figure:
 
 
 def rmse_against_size(results: Results) -> Figure:
-    figure, grid = panels(2, 4, height=2.5, sharey=True)
-    columns = {"printed": results.printed, **{READING_NAMES[name]: m for name, m in results.readings.items()}}
+    columns = {"printed": results.printed} if len(results.printed) else {}
+    columns |= {READING_NAMES[name]: measures for name, measures in results.readings.items()}
+    figure, grid = panels(2, len(columns), height=2.5, sharey=True)
     for (top, bottom), (title, measures) in zip(grid.T, columns.items(), strict=True):
         for method, own in rmse_by(part(measures), "method", "n").groupby("method"):
             top.plot(own.droplevel(0), label=METHOD_NAMES[str(method)], **method_style(str(method)))
@@ -80,8 +81,8 @@ def rmse_against_size(results: Results) -> Figure:
             bottom.plot(own.droplevel(0), color=BLUE, label=f"MLE, {fraction:.0%} failed", marker=".")
         top.set(title=title.capitalize(), xticks=results.settings.sample_sizes)
         bottom.set(xlabel="n", xticks=results.settings.censored_sample_sizes)
-    _plain_log(grid[0, 0], (1, 3))
-    grid[0, 0].set_ylabel("RMSE / truth, complete")
+    grid[0, 0].set(ylabel="RMSE / truth, complete", yscale="log")
+    _plain_ticks(grid[0, 0].yaxis, (1, 3))
     grid[1, 0].set_ylabel("RMSE / truth, censored")
     shared_legend(figure, 4)
     return figure
@@ -89,7 +90,11 @@ def rmse_against_size(results: Results) -> Figure:
 
 def entries(results: Results) -> Figure:
     groups = {"Tables 1.a to 1.c, complete": "1", "Tables 2.a to 2.c, censored": "2"}
-    return agreement(results.ledger, {title: [place(n + key) for key in PRINTED_SETS] for title, n in groups.items()})
+    figure = agreement(results.ledger, {title: [place(n + key) for key in PRINTED_SETS] for title, n in groups.items()})
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            _plain_ticks(axis, (1, 3))
+    return figure
 
 
 def escape(paths: Sequence[Escape]) -> Figure:
@@ -112,12 +117,16 @@ def escape(paths: Sequence[Escape]) -> Figure:
 
 
 def ridge(results: Results) -> Figure:
-    figure, (left, right) = panels(1, 2, height=3.0)
+    figure, (*clouds, right) = panels(1, 3, height=2.7)
     run, law = results.runs["sensitivity"], results.studies["sensitivity"].cells[0].law
     fits = run[(run["cell"] == 0) & (run["method"] == "factor 1000/mle")].dropna(subset="a").head(SHOWN_FITS)
-    left.plot(fits["a"], fits["b"], "o", markersize=3.5, alpha=0.6, label="a fit")
-    left.plot(law.params["a"], law.params["b"], "*", color=VERMILION, markersize=13, label="the truth")
-    left.set(title="The estimates", xlabel="a", ylabel="b", xscale="log", yscale="log")
+    for axes, name in zip(clouds, ("beta", "b"), strict=True):
+        axes.plot(fits["a"], fits[name], "o", markersize=3.5, alpha=0.6, label="one fit")
+        axes.plot(law.params["a"], law.params[name], "*", color=VERMILION, markersize=13, label="the truth")
+        axes.set(title=f"Estimates of a and {SYMBOLS[name]}", xscale="log", yscale="log")
+        axes.set(xlabel="a", ylabel=SYMBOLS[name])
+        for axis in (axes.xaxis, axes.yaxis):
+            _plain_ticks(axis)
     times = np.linspace(0, law.isf(0.005), 41)
     params = {name: fits[name].to_numpy() for name in PARAMETERS} | {"p": np.full(len(fits), law.params["p"])}
     right.plot(times, laws_in_rows(kmofwe, params).sf(times).T, "-", color=BLUE, alpha=0.15, linewidth=0.8)
@@ -142,17 +151,18 @@ def sensitivity(results: Results) -> Figure:
     figure, grid = panels(2, 3, height=2.6, sharey="row", sharex="col")
     known = rmse_by(results.printed_at_largest, "method")
     for (top, bottom), (title, variants) in zip(grid.T, _SWEEPS.items(), strict=True):
-        for method in METHODS:
+        for i, method in enumerate(METHODS):
             own = results.sensitivity.xs(method, level="method").loc[list(variants)]
             look = method_style(method) | {"linestyle": "" if title == "Start" else "-"}
-            top.plot(own["rmse"].to_numpy(), label=METHOD_NAMES[method], **look)
-            bottom.plot(1000 * own["ise"].to_numpy(), **look)
+            places = np.arange(len(own)) + 0.12 * (i - 2) * (title == "Start")
+            top.plot(places, own["rmse"].to_numpy(), label=METHOD_NAMES[method], **look)
+            bottom.plot(places, 1000 * own["ise"].to_numpy(), **look)
         if len(known):
             top.axhspan(known.min(), known.max(), color=GREY, alpha=0.3, linewidth=0, label="printed")
         top.set_title(title)
         bottom.set_xticks(range(len(variants)), list(variants.values()), fontsize=8.5)
-    _plain_log(grid[0, 0])
-    grid[0, 0].set_ylabel("RMSE / truth")
+    grid[0, 0].set(ylabel="RMSE / truth", yscale="log")
+    _plain_ticks(grid[0, 0].yaxis)
     grid[1, 0].set(ylabel="curve error × 1,000", ylim=(0, None))
     shared_legend(figure, 6)
     return figure

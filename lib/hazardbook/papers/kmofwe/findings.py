@@ -24,7 +24,7 @@ def curve_spread(results: Results) -> float:
 def _about_the_search(results: Results) -> list[Finding]:
     path, leaders = results.escapes[0], results.leaders
     early, reference, wide = (typical_rmse(part(results.readings[name])) for name in ("early", "reference", "wide"))
-    tally = ", ".join(f"{METHOD_NAMES[str(method)]} under {count}" for method, count in leaders.value_counts().items())
+    tally = ", ".join(f"{METHOD_NAMES[str(method)]} under {count}" for method, count in leaders.sum().items())
     percentile = results.corrected.loc[1.0].loc["percentile"]
     return [
         Finding(
@@ -41,7 +41,7 @@ def _about_the_search(results: Results) -> list[Finding]:
         ),
         Finding(
             "search",
-            "The RMSEs depend on the start, bounds and stopping rule, and the paper states none of them.",
+            "The RMSEs depend on bounds and a stopping rule that the paper does not state.",
             wide > 2 * early,
             "changes the conclusion",
             f"On the same complete samples, the typical RMSE is {figures(early, 2)} times the true value after three "
@@ -54,9 +54,9 @@ def _about_the_search(results: Results) -> list[Finding]:
         Finding(
             "ranking",
             "Which method has the lowest RMSE changes with the search.",
-            leaders.nunique() > 1,
+            not leaders.all().any(),
             "changes the conclusion",
-            f"Over {len(leaders)} ways to search, the method with most wins is {tally}.",
+            f"Over {len(leaders)} ways to search, the most wins, ties included, go to {tally}.",
             "Do not rank these methods by the RMSE of the parameters.",
             "ranking",
             headline=True,
@@ -93,7 +93,7 @@ def _about_the_design(results: Results) -> list[Finding]:
         ),
         Finding(
             "known-p",
-            "The tables estimate four parameters of five, and estimating p too costs accuracy.",
+            "The tables report four parameters of five, and estimating p too costs accuracy.",
             min(free) > 1,
             "changes numbers",
             f"With p free, MLE's error in the survival curve is {free[0]:.2f} times as large on complete samples, and "
@@ -142,7 +142,7 @@ def _about_the_formulas(results: Results, verdicts: dict[str, str]) -> list[Find
             "changes numbers",
             "The series for the moments integrates term by term, and each of those integrals diverges. Every moment "
             "of the law is finite.",
-            r"Use $E X^r=\int_0^1 Q(u)^r\,du$.",
+            r"Find $E X^r=\int_0^1 Q(u)^r\,du$ by quadrature.",
             "equations",
         ),
     ]

@@ -17,7 +17,7 @@ from hazardbook.papers.kmofwe.printed import Phi
 
 def check_moments(ledger: Ledger) -> None:
     law, t = law_at(POINTS[1]), 0.25
-    moments = law.moment(range(11))
+    moments = [law.moment(r) for r in range(11)]
     ledger.equation(
         "Moment as an integral",
         r"$\mu'_r=\int_0^\infty x^r f\,dx$",

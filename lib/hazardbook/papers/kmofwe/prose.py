@@ -7,8 +7,9 @@ from hazardbook.papers.kmofwe.findings import curve_spread
 from hazardbook.papers.kmofwe.procedures import METHODS
 from hazardbook.papers.kmofwe.results import Results
 from hazardbook.papers.kmofwe.settings import PARAMETERS, PRINTED_SETS
-from hazardbook.papers.kmofwe.studies import SHORT_FROM_DATA, TEXT_SET, follow_up_size, set_name
+from hazardbook.papers.kmofwe.studies import SHORT_FROM_DATA, STARTS, TEXT_SET, follow_up_size, set_name
 from hazardbook.papers.kmofwe.summaries import averages, part, rmse_by, typical, typical_rmse
+from hazardbook.papers.kmofwe.unbounded import GAIN
 from hazardbook.report.style import METHOD_NAMES
 from hazardbook.report.tables import figures
 
@@ -59,10 +60,12 @@ def verdicts(results: Results) -> str:
         "*underspecified*: the range is so wide that they are neither confirmed nor refuted."
     )
     if len(outside):
-        tables = outside["item"].str.split(",").str[0].value_counts()
+        table = outside["item"].str.split(",").str[0].value_counts()
+        column = outside["cell"].str[1].value_counts()
         text += (
-            f" The other {len(outside)} lie outside that range, {tables.iloc[0]} of them in {tables.index[0]}. A "
-            "search that we did not try may still produce them."
+            f" The other {len(outside)} lie outside that range: {table.iloc[0]} of them are in {table.index[0]}, and "
+            f"{column.iloc[0]} are in the columns for {column.index[0]}. A search that we did not try may still "
+            "produce them."
         )
     return text
 
@@ -76,7 +79,8 @@ def likelihoods(results: Results) -> str:
         f"The correct likelihood is typically a factor of {figures(misfit['correct'], 2)} from the printed averages, "
         f"and the printed likelihood a factor of {figures(misfit['both, as printed'], 2)}. "
         + (
-            "So the misprints do not explain the table, and every other fit on this page uses the correct likelihood."
+            "So the misprints do not explain the table. Nor are they needed: a test that stops early says little "
+            "about α, which governs the late failures. Every other fit on this page uses the correct likelihood."
             if nearest == "correct"
             else f"The nearest row is “{nearest}”."
         )
@@ -87,7 +91,8 @@ def escape(results: Results) -> str:
     complete, censored = results.escapes
     return (
         f"The measured gain is {complete.gain:.3f} for each tenfold fall in ε, and the derivation predicts "
-        f"$\\tfrac12\\ln 10$. The path passes the local maximum by $\\varepsilon=10^{{-{complete.overtakes_at}}}$ in "
+        f"$\\tfrac12\\ln 10={GAIN:.3f}$. The path passes the local maximum by "
+        f"$\\varepsilon=10^{{-{complete.overtakes_at}}}$ in "
         f"the complete sample, and by $10^{{-{censored.overtakes_at}}}$ in the censored one. A search from the truth "
         "need never go there, so the everyday trouble is different: ridges, and more than one local maximum. In "
         f"{results.outclimbed:.0%} of the samples with n = {max(results.settings.sample_sizes)}, starts taken from the "
@@ -97,27 +102,34 @@ def escape(results: Results) -> str:
 
 def sensitivity(results: Results) -> str:
     mle = results.sensitivity.xs("mle", level="method")["rmse"]
+    starts = mle[["reference", *(name for name in STARTS if name != SHORT_FROM_DATA)]]
     return (
         f"For MLE, the typical RMSE goes from {figures(mle['1 step'], 2)} times the truth after one step to "
         f"{figures(mle['reference'], 2)} at convergence, and from {figures(mle['factor 2'], 2)} in the smallest box to "
-        f"{figures(mle['factor 1000'], 2)} in the largest. Meanwhile the box changes no method's curve error by more "
-        f"than {curve_spread(results):.0%}."
+        f"{figures(mle['factor 1000'], 2)} in the largest. With the four starts, each run to convergence, it is "
+        f"between {figures(starts.min(), 2)} and {figures(starts.max(), 2)}. Meanwhile the box changes no method's "
+        f"curve error by more than {curve_spread(results):.0%}."
     )
 
 
 def ranking(results: Results) -> str:
-    rmse = results.sensitivity["rmse"].unstack("method")
-    ratio, leaders = rmse["percentile"] / rmse["mle"], results.leaders
+    rmse, leaders = results.sensitivity["rmse"].unstack("method"), results.leaders
+    ratio = rmse["percentile"] / rmse["mle"]
     converged = results.sensitivity["converged"]["8 steps"] / (len(results.runs["sensitivity"]) / rmse.size)
-    early = [f"{converged[method]:.0%} for {METHOD_NAMES[method]}" for method in ("mle", "ls", "percentile")]
+    speeds = [f"{converged[method]:.0%} for {METHOD_NAMES[method]}" for method in ("mle", "ls", "percentile")]
+    if ratio["5 steps"] >= min(ratio["reference"], 1):
+        answer = "So in this run, stopping early does not explain the lead."
+    elif ratio["reference"] < 1:
+        answer = "So stopping early widens its lead over MLE, but does not create it."
+    else:
+        answer = "So its lead over MLE comes from stopping early."
     return (
-        f"Percentile estimation has the most wins under {(leaders == 'percentile').sum()} of these {len(leaders)} "
-        "searches. Is its printed lead an effect of staying near the start? A search that begins at the truth is "
-        f"rewarded for being slow, and the methods differ in speed: the share of fits that have converged after eight "
-        f"steps is {_listed(early)}. Five steps from the truth, the RMSE of percentile estimation is "
-        f"{ratio['5 steps']:.2f} times that of MLE, and {METHOD_NAMES[leaders['5 steps']]} leads. Five steps from a "
-        f"start that does not know the truth, the ratio is {ratio[SHORT_FROM_DATA]:.2f}. At convergence from the truth "
-        f"it is {ratio['reference']:.2f}, and {METHOD_NAMES[leaders['reference']]} leads."
+        f"Percentile estimation leads or ties under {leaders['percentile'].sum()} of these {len(leaders)} searches.\n\n"
+        "Could its printed lead come from staying near the start? A search that begins at the truth is rewarded for "
+        f"being slow, and the methods differ in speed: the share converged after eight steps is {_listed(speeds)}. "
+        f"Five steps from the truth, the typical RMSE of percentile estimation is {ratio['5 steps']:.2f} times that of "
+        f"MLE. Five steps from a start taken from the data, the ratio is {ratio[SHORT_FROM_DATA]:.2f}, and at "
+        f"convergence it is {ratio['reference']:.2f}. {answer}"
     )
 
 
@@ -141,9 +153,9 @@ def advice(results: Results) -> str:
     shares = _listed([f"{share:.0%}" for share in simpler.index[simpler]], "or")
     complete = table.loc[1.0].loc["mle"]
     return (
-        f"- **With complete samples, use {near_best(1.0)}.** No other method is within {CLOSE:.0%} of the best curve "
-        f"error. Percentile estimation has {ratio_to_mle(results, 'percentile', 1):.2f} times that of MLE. MPS has the "
-        "merit that its objective is bounded.\n"
+        f"- **With complete samples, use {near_best(1.0)}.** This names every method within {CLOSE:.0%} of the "
+        f"lowest curve error. Percentile estimation has {ratio_to_mle(results, 'percentile', 1):.2f} times that of "
+        "MLE. MPS has the merit that its objective is bounded.\n"
         f"- **With only {heaviest:.0%} failed, use {near_best(heaviest)}**, by the same rule. But methods differ by "
         f"at most {(ratios.max(axis=1) / ratios.min(axis=1)).max() - 1:.0%} at any level of censoring, while that much "
         f"censoring multiplies MLE's error by {figures(table['ise'][heaviest, 'mle'] / complete['ise'], 2)}.\n"

@@ -19,7 +19,7 @@ from hazardbook.report.comparison import Comparison, compare
 from hazardbook.simulation.performance import median_and_error
 from hazardbook.simulation.study import Study
 
-RIVALS = ("kmofwe", "flexible_weibull", "weibull", "gamma", "lognormal")
+TRADITIONAL = ("weibull", "gamma", "lognormal")
 BETTER = 0.01  # a gain in log-likelihood that no stopping rule explains
 
 
@@ -83,15 +83,16 @@ class Results:
         return complete[complete.index.get_level_values("n") == max(self.settings.sample_sizes)]
 
     @cached_property
-    def leaders(self) -> pd.Series:
-        """For each variant of the search, the method that most often has the lowest RMSE."""
-        return self.sensitivity["wins"].unstack("method").idxmax(axis=1)
+    def leaders(self) -> pd.DataFrame:
+        """For each variant of the search, whether each method has the most wins, alone or in a tie."""
+        wins = self.sensitivity["wins"].unstack("method")[list(METHODS)]
+        return wins.eq(wins.max(axis=1), axis=0)
 
     @cached_property
     def real_data(self) -> dict[str, Comparison]:
         """The paper has no data, so these are the two complete samples of the EFWE chapter."""
-        data = data_set("insulation")
-        return {name: compare(data[name].to_numpy(), families=RIVALS) for name in data.columns}
+        data, families = data_set("insulation"), ("kmofwe", "flexible_weibull", *TRADITIONAL)
+        return {name: compare(data[name].to_numpy(), families=families) for name in data.columns}
 
     @cached_property
     def outclimbed(self) -> float:

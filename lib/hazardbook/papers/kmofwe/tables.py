@@ -78,8 +78,12 @@ def sensitivity_values(results: Results) -> pd.DataFrame:
 
 def corrected_values(results: Results) -> pd.DataFrame:
     table = results.corrected.reset_index()
-    scaled = {"mean curve error": ("ise", 1000), "median": ("median_ise", 1000), "B10 error, %": ("b10", 100)}
-    scaled |= {"worst parameter": ("worst", 1 / math.log(10))}
+    scaled = {
+        "mean curve error": ("ise", 1000),
+        "median": ("median_ise", 1000),
+        "B10 error, %": ("b10", 100),
+        "worst parameter": ("worst", 1 / math.log(10)),
+    }
     return pd.DataFrame(
         {
             "failed units": table["fraction"].map("{:.0%}".format),
@@ -95,7 +99,7 @@ def corrected_values(results: Results) -> pd.DataFrame:
 
 
 def real_data(results: Results) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for sample, found in results.real_data.items():
         table = found.table.set_index("family")
         columns |= {
