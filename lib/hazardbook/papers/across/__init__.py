@@ -1,0 +1,1 @@
+"""Across the papers: every family on every data set, one common simulation, and the mistakes that recur."""
