@@ -135,5 +135,5 @@ class Bracketed:
         roots[dips], depths[dips] = closed[:, 0], self.profile(times[rows], closed)[0][:, 0]
         solved = dips.any(axis=1)
         deepest = np.take_along_axis(roots, np.nan_to_num(depths, nan=1e300).argmin(axis=1)[:, None], axis=1)
-        c = np.where(solved[:, None], deepest, GRID[np.nan_to_num(values, nan=np.inf).argmin(axis=1), None])
+        c = np.where(np.c_[solved], deepest, GRID[np.nan_to_num(values, nan=np.inf).argmin(axis=1), None])
         return _columns(trial, c, self.beta_given(times, c), solved, [ObjectiveScore(self.method)])

@@ -93,9 +93,7 @@ def printed_and_recomputed(evidence: Evidence) -> Figure:
         rows = rows[(rows["method"] != "ls2") | (rows["estimand"] == "alpha")]
         for method in METHODS:
             own, look = rows[rows["method"] == method], method_style(method) | {"linestyle": "", "markersize": 4}
-            axes.plot(
-                own["printed"], own["mse"].clip(upper=ends[1]), label=NAMES[method], alpha=0.8, clip_on=False, **look
-            )
+            axes.plot(own["printed"], own["mse"].clip(upper=ends[1]), label=NAMES[method], alpha=0.8, **look)
         axes.plot(ends, ends, color=GREY, linestyle="-", linewidth=0.8, zorder=0)
         axes.set(
             title=title, xlabel="printed MSE", xscale="log", yscale="log", xlim=ends, ylim=(ends[0], 1.5 * ends[1])

@@ -94,14 +94,15 @@ def solvers(evidence: Evidence) -> str:
 def survival_of_claim(evidence: Evidence) -> str:
     holds, reason = reliability_verdict(evidence)
     relative, versus = evidence.relative_ise, evidence.against_mle["exponential"]
+    outcome = "survives" if holds else "does not survive" if evidence.mle_beaten() else "is not confirmed"
     mean = relative[list(METHODS[1:])].mean().sort_values()
     order = ", ".join(f"{figures(ratio)} for {method.upper()}" for method, ratio in mean.items())
     return (
-        f"**The claim {'survives' if holds else 'does not survive'}.** {reason} Averaged over the settings, the error "
+        f"**The claim {outcome}.** {reason} Averaged over the settings, the error "
         f"relative to the MLE's is {order}.\n\n"
         "The repairs of LS1 and WLS involve choices of ours: the smallest root when there are several, and the nearest "
-        "miss when there is none. The first keeps α away from a far peak. OLS and LS2 need no such choice, and one of them "
-        f"clearly beats MLE in {evidence.mle_beaten(LIBRARY_METHODS)} of the settings.\n\n"
+        "miss when there is none. The first keeps α away from a far peak. OLS and LS2 need no such choice, and "
+        f"one of them clearly beats MLE in {evidence.mle_beaten(LIBRARY_METHODS)} of the settings.\n\n"
         f"The exponential law, which is the wrong model, has {span(relative['exponential'], 2)} times the MLE's error. "
         f"It is clearly better in {(versus < 0).sum()} of the settings and clearly worse in {(versus > 0).sum()}."
     )
