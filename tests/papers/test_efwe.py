@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import hazardbook as hb
 from hazardbook.audit.ledger import Ledger
@@ -12,11 +12,11 @@ from hazardbook.papers.efwe.equations import check_equations
 from hazardbook.papers.efwe.estimators import AsPrinted, Bayes, MaximumLikelihood, maximise
 from hazardbook.papers.efwe.improper import plateau
 from hazardbook.papers.efwe.posterior import FINE_GRID, Evidence, Prior, posterior
-from hazardbook.papers.efwe.printed import printed_law
+from hazardbook.papers.efwe.printed import printed_law, record_values
 from hazardbook.papers.efwe.reliability import reliability_values, rough_reliability, summarise
 from hazardbook.papers.efwe.results import contrasts
 from hazardbook.papers.efwe.settings import PRINTED_SETS, Settings
-from hazardbook.papers.efwe.simulated import exact, printed_rows
+from hazardbook.papers.efwe.simulated import exact, mirrored_exact, printed_rows
 from hazardbook.papers.efwe.studies import studies
 
 PRIOR = Prior(6)
@@ -61,18 +61,18 @@ def test_the_quadrature_matches_a_dense_grid(index, n, k, pooled, as_printed):
     assert log_means(posterior(data, PRIOR)) == pytest.approx(expected, abs=0.15)
 
 
-@pytest.mark.filterwarnings("ignore::hazardbook.BoundaryWarning")
-@pytest.mark.parametrize(("n", "k"), [(15, 3), (100, 3)])
-def test_the_quadrature_matches_the_sampler(n, k):
-    prior, pair = Prior(3), trial(PRINTED_SETS[3], n, k).sample
+def test_the_quadrature_matches_the_sampler():
+    prior, values = Prior(3), PRINTED_SETS[3]
+    pair = trial(values, 15, 3).sample[0], trial(values, 100, 10).sample[1]  # a plateau, and a thin ridge
     flat = stats.loguniform(*prior.limits)
     priors = {"alpha": flat, "beta": flat, "lam": stats.gamma(prior.shape, scale=prior.limits[1])}
     sampled = [hb.fit(hb.efwe, series, method="bayes", priors=priors).draws for series in pair]
     posteriors = [posterior(Evidence.of_records(series), prior) for series in pair]
     for draws, found in zip(sampled, posteriors, strict=True):
-        logs = np.log(draws[["alpha", "beta"]])
+        logs, (log_alpha, log_beta, log_rate) = np.log(draws[["alpha", "beta", "lam"]]), log_means(found)
+        means = [log_alpha, log_beta, special.digamma(found.shape) - log_rate]
         # A tenth of the posterior's spread is four standard errors at 1,600 effective draws.
-        assert (np.abs(log_means(found)[:2] - logs.mean()) < 0.1 * logs.std()).all()
+        assert (np.abs(means - logs.mean()) < 0.1 * logs.std()).all()
     laws = [hb.efwe(**draws.sample(4000, random_state=seed)) for seed, draws in enumerate(sampled)]
     values, found = hb.stress_strength(*laws, tolerance=1e-4), summarise(reliability_values(*posteriors))
     assert found["R"][0] == pytest.approx(values.mean(), abs=0.1 * values.std())
@@ -165,6 +165,16 @@ def test_the_records_of_the_insulation_data():
     by_rows, by_columns = (insulation.records(order, 1)[0].values[0].tolist() for order in insulation.ORDERS)
     assert by_rows == [2.1, 3.4, 3.8, 7.4, 8.3]
     assert by_columns == [2.1, 3.2, 4.3, 5.2, 6.2, 7.4, 8.3]
+
+
+def test_the_printed_definition_of_records():
+    assert record_values([3, 1, 2, 0, 5, 4], 1) == [3, 5]
+    assert record_values([3, 1, 2, 0, 5, 4], 2) == [1, 2, 3, 4]
+
+
+def test_the_mirrored_sets_are_found():
+    assert mirrored_exact() == [0.854, 0.940]
+    assert exact(PRINTED_SETS[3])["proper"] + exact(PRINTED_SETS[4])["proper"] == pytest.approx(1, abs=1e-6)
 
 
 def test_the_forensic_check_allows_for_rounding_and_no_more():

@@ -28,7 +28,7 @@ def run(settings: Settings) -> Results:
         paired,
         insulation.analyse(prior, settings.seed),
         plateau(insulation.records("by rows", 1)[0]),
-        shortcuts(planned["corrected"], prior),
+        shortcuts(planned["corrected"], prior, settings.side_replications),
         ledger := Ledger("efwe", printed_replications=10_000),
     )
     check_equations(ledger, results.plateau)

@@ -4,9 +4,10 @@ import numpy as np
 
 from hazardbook.papers.efwe.conclusions import span
 from hazardbook.papers.efwe.moments import implied_centres
-from hazardbook.papers.efwe.results import CLEAR, Results
-from hazardbook.papers.efwe.simulated import printed_rows, reproduced_rows
-from hazardbook.papers.efwe.studies import SHARED_SETS
+from hazardbook.papers.efwe.results import Results
+from hazardbook.papers.efwe.settings import PRINTED_SETS
+from hazardbook.papers.efwe.simulated import exact, mirrored_exact, printed_exact, printed_rows, reproduced_rows
+from hazardbook.papers.efwe.studies import PRINTED_KS, SHARED_SETS
 from hazardbook.papers.efwe.tables import by_range
 
 
@@ -17,10 +18,24 @@ def _percent(values: object) -> str:
 def on_moments() -> str:
     centres = ", ".join(f"{centre:.5f}" for centre in implied_centres())
     return (
-        "The printed means are those of the printed density at λ = 1, whatever λ the row states. The other columns are "
-        "not moments about those means. Solving each row's kurtosis for the centre of its moments gives "
-        f"{centres}. That centre is inferred from printed numbers, so each row below is checked with the centre from "
-        "another row."
+        "The paper's Table 1 gives four moments at these three sets. Two changes recover it.\n\n"
+        "1. **Put λ = 1**, whatever the row states. The printed density then gives the three means.\n"
+        "2. **Take the higher moments about one small number**, not about those means. Solving each row's kurtosis for "
+        f"that centre gives {centres}.\n\n"
+        "The paper does not mention such a centre. It is inferred from printed numbers, so each row below is checked "
+        "with the centre from another row."
+    )
+
+
+def on_exact_values() -> str:
+    first, second = mirrored_exact()
+    misses = sorted(abs(printed_exact()[values] - exact(values)["complement"]) for values in PRINTED_SETS)
+    return (
+        "Set 5 is set 4 with strength and stress exchanged, so under any law their two values of R add up to 1 at "
+        f"most. The printed ones add up to {first + second:.3f}.\n\n"
+        "No reading reproduces the printed values, but the second comes nearest. It misses one set by "
+        f"{misses[-1]:.2f} and the others by {span(misses[:-1])}. That reading counts all of the strength's missing "
+        "mass as survival, which would explain why every printed value is high."
     )
 
 
@@ -36,15 +51,21 @@ def on_design(results: Results) -> str:
 
 def on_printed_tables(results: Results) -> str:
     (whole, compared), rows = reproduced_rows(results.ledger), results.as_printed()
+    boundary, failed = rows["boundary"].sum(), rows["failed"].sum()
+    mse = rows.pivot(index=["set", "n"], columns="method", values="mse")
     text = (
-        f"The rerun's mean estimates run from {span(rows['mean'])}; the printed ones from "
-        f"{span(printed_rows()['estimate'].astype(float))}. Of the {rows['converged'].sum() + rows['boundary'].sum():,} "
-        f"fits, {rows['boundary'].sum():,} ended at a boundary and are included; {rows['failed'].sum():,} more failed."
+        f"The rerun's mean estimates run from {span(rows['mean'])}, and the printed ones from "
+        f"{span(printed_rows()['estimate'].astype(float))}. Scored against (8), Bayes has the smaller MSE in "
+        f"{(mse['bayes'] < mse['mle']).sum()} of the {len(mse)} settings. Of the "
+        f"{rows['converged'].sum() + boundary + failed:,} fits, {failed:,} failed; {boundary:,} ended at a boundary "
+        "and are included."
     )
     if compared:
+        tried = ", ".join(map(str, sorted({results.settings.k, *PRINTED_KS})))
         text += (
-            f" Estimate, bias and MSE all agree in **{whole} of the {compared} rows** compared, even when each entry may "
-            "take its own reading. A small bias or MSE can agree by chance, so a lone tick below says little."
+            f"\n\nEstimate, bias and MSE all agree in **{whole} of the {compared} rows** compared, even when each "
+            "entry may take its own reading. One entry can agree by chance, so a lone tick below says little. A "
+            f"question mark means that the entry lies within the range found over k = {tried}."
         )
     return text
 
@@ -52,44 +73,41 @@ def on_printed_tables(results: Results) -> str:
 def on_variance() -> str:
     rows = printed_rows()
     return (
-        f"The printed tables can also be checked against themselves. In {rows['no_variance'].sum()} of their "
-        f"{len(rows)} rows the MSE equals the squared bias to the printed digits. That is what one estimate gives, not "
-        f"an average over many. In {(~rows['bias_adds_up']).sum()} rows the bias is not the distance from the estimate "
-        'to the "Exact R".'
+        f"An MSE is the squared bias plus the variance. In {rows['no_variance'].sum()} of the {len(rows)} printed rows "
+        "it equals the squared bias, to within the last printed digits. That happens when a single error is squared, "
+        f"instead of averaging many squared errors. In {(rows['squared_error'] & ~rows['no_variance']).sum()} more "
+        'rows it is the squared distance from the estimate to the "Exact R". In '
+        f"{(~rows['bias_adds_up']).sum()} rows the bias is not that distance, and in {rows['impossible'].sum()} the "
+        "MSE is below the squared bias. A zero gained or lost in print or in conversion would explain several of these."
     )
 
 
 def on_quadrature(results: Results) -> str:
     decades, found = results.settings.prior_decades, results.shortcuts
     return (
-        f"So this page keeps the shape of the prior and cuts it off: α and β are log-uniform from $10^{{-{decades:g}}}$ "
-        f"to $10^{{{decades:g}}}$, and λ has a nearly flat gamma prior. Maximum likelihood gets the same limits. Then λ "
-        "integrates out, and [a quadrature in two dimensions](../book/efwe.md) does the rest. On "
-        f"{found.posteriors} replicates, a much finer rule moved the posterior mean of R by {found.quadrature_error:.3f} "
-        "(root mean square)."
+        "So this page keeps the shape of the prior and cuts it off. Both α and β are log-uniform from "
+        f"$10^{{-{decades:g}}}$ to $10^{{{decades:g}}}$, and maximum likelihood gets the same limits. For λ the prior "
+        "is a gamma law close to 1/λ. Then λ integrates out, and [a quadrature in two dimensions](../book/efwe.md) "
+        f"does the rest. On {found.posteriors} replicates, a much finer rule moved the posterior mean of R by "
+        f"{found.quadrature_error:.3f} (root mean square)."
     )
 
 
 def on_corrected(results: Results) -> str:
-    def outcome(form: str, measure: str) -> str:
-        better, worse, cells = results.tally(form, measure)
-        return f"smaller in {better} and larger in {worse} of the {cells} settings"
-
     rows = results.corrected()
     mle, bayes = (rows[rows["method"] == method] for method in ("mle", "bayes"))
     given = (mle["coverage"] / mle["with_interval"]).dropna()
+    mirrored = {*PRINTED_SETS[3:5]} <= {*results.settings.parameter_sets}
     return (
-        f"Against the MLE, counting only differences beyond {CLEAR:g} paired Monte Carlo errors:\n\n"
-        f"- **The paper's plug-in estimate** has an MSE that is {outcome('plug-in', 'mse')}, and a bias that is "
-        f"{outcome('plug-in', 'bias')}.\n"
-        f"- **The posterior mean of R** has an MSE that is {outcome('bayes', 'mse')}, and a bias that is "
-        f"{outcome('bayes', 'bias')}.\n\n"
-        f"For scale, ignoring the data and answering 1/2 has an RMSE of {span((mle['truth'] - 0.5).abs())}; the MLE has "
-        f"{span(mle['rmse'])} and the posterior mean {span(bayes['rmse'])}. The 95% credible intervals cover R in "
-        f"{_percent(bayes['coverage'])} of replicates, and the Wald intervals in {_percent(mle['coverage'])}. The "
-        f"{mle['boundary'].sum():,} fits at a boundary have no Wald interval and count as misses"
+        "Two of the sets mirror each other, so they repeat one comparison on fresh samples. "
+        * mirrored
+        + f"The MLE has an RMSE of {span(mle['rmse'])}, and the posterior mean {span(bayes['rmse'])}. For scale, "
+        f"ignoring the data and answering 1/2 has {span((mle['truth'] - 0.5).abs())}.\n\n"
+        f"The 95% credible intervals cover R in {_percent(bayes['coverage'])} of replicates, and the Wald intervals in "
+        f"{_percent(mle['coverage'])}. The {mle['boundary'].sum():,} fits at a boundary have no Wald interval and "
+        "count as misses"
         + (f"; without them its coverage is {_percent(given)}." if len(given) else ".")
-        + f" {mle['failed'].sum() + bayes['failed'].sum():,} fits failed."
+        + f" The number of failed fits is {mle['failed'].sum() + bayes['failed'].sum():,}."
     )
 
 
@@ -97,9 +115,9 @@ def on_k(results: Results) -> str:
     by_k, largest = results.worst_rmse_by_k(), max(results.settings.sample_sizes)
     better, worse, cells = results.tally("bayes", "mse", "k")
     return (
-        f"With {largest} records, the MLE's largest RMSE over the sets is {by_k[1]:.3f} at k = 1 and is least, "
-        f"{by_k.min():.3f}, at k = {by_k.idxmin()}. Across these {cells} settings the posterior mean has a clearly "
-        f"smaller MSE than the MLE in {better} and a clearly larger one in {worse}."
+        f"With {largest} records, the MLE's RMSE is up to {by_k[1]:.2f} at k = 1. The best order tried is "
+        f"k = {by_k.idxmin()}, where it is at most {by_k.min():.3f}. Across these {cells} settings the posterior mean "
+        f"has a clearly smaller MSE than the MLE in {better}, and a clearly larger one in {worse}."
     )
 
 
@@ -108,8 +126,8 @@ def on_prior(results: Results) -> str:
     moved = rows.groupby(["method", "set"], observed=True)["mean"].agg(np.ptp)
     return (
         f"Widening the range from ±{rows['decades'].min():g} to ±{rows['decades'].max():g} decades moves the average "
-        f"Bayes estimate by {span(moved['bayes'], 3)}, depending on the set, and the average MLE by at most "
-        f"{moved['mle'].max():.3f}."
+        f"Bayes estimate by {span(moved['bayes'], 3)}, depending on the set. The average MLE moves by less than "
+        f"{np.floor(1000 * moved['mle'].max() + 1) / 1000:g}."
     )
 
 
@@ -142,26 +160,32 @@ def on_table_7(results: Results) -> str:
         f"From the complete samples every method puts R at {span(complete['R'])}, and the Mann-Whitney interval is "
         f"{found.mann_whitney.lower:.2f} to {found.mann_whitney.upper:.2f}. Records depend on an order of observation "
         "that the paper does not give. Reading Table 6 by rows or by columns, the paper's own estimators give "
-        f"{span(rerun['R'][rerun['order'] != 'sorted'])}. Under the other bracketing of (8) they give "
+        f"{span(rerun['R'][rerun['order'] != 'sorted'])}. Under the second reading of (8) they give "
         f"{span(rerun['complement'][rerun['order'] != 'sorted'])}, and "
         f"{span(rerun['complement'][rerun['order'] == 'sorted'])} if the sorted samples are treated as records. So "
-        "Table 7 is too loosely described to rerun, but its values are not supported by the data."
+        "Table 7 is too loosely described to rerun, but the complete samples do not support its values."
     )
 
 
 def ambiguities(results: Results) -> list[tuple[str, str, str]]:
-    settings, found = results.settings, results.shortcuts
+    settings, found, rows = results.settings, results.shortcuts, printed_rows()
+    low = rows[rows["estimate"].astype(float) < rows["exact"].astype(float)]
     return [
-        ("The order k of the records", f"k = {settings.k}", f"k = 1 gives ordinary records. {on_k(results)}"),
+        ("The order k of the records (z and p there)", f"k = {settings.k} for both series", on_k(results)),
+        (
+            "What the sizes (n, m) count",
+            "Records",
+            "They do so in (9) and (10). Two series of 5 values would seldom both hold the three records needed.",
+        ),
         (
             "How records are drawn from a law with mass at 0",
             "The positive records",
             "They are exactly the records of the proper law, so both tracks share their samples.",
         ),
         (
-            "The bracket missing from (8)",
-            "Round $F_Y$, as in its first line",
-            "The other placing and the proper law are tried as amendments for every entry.",
+            "The second line of (8)",
+            "A bracket round $F_Y$, as its first line implies",
+            "The other reading and the proper law are tried as amendments for every entry.",
         ),
         (
             "How the Bayes estimates were computed",
@@ -176,7 +200,7 @@ def ambiguities(results: Results) -> list[tuple[str, str, str]]:
         (
             "The sign of a bias",
             "Its size, unless a minus is printed",
-            "Most printed estimates that fall below the exact value have an unsigned bias.",
+            f"A minus is printed for {low['bias'].str.startswith('-').sum()} of the {len(low)} estimates that are low.",
         ),
         ("The parameters of Figure 1", "Those of Table 1", "The converted text has neither the figure nor its legend."),
         ("The order of the insulation data", "By rows", "Reading by columns, and sorting, are tried too."),

@@ -7,9 +7,11 @@ import pandas as pd
 
 from hazardbook.audit.ledger import Claim
 from hazardbook.laws.efwe import efwe
-from hazardbook.papers.efwe.moments import proper_moments, table_1_sets
+from hazardbook.laws.family import x
+from hazardbook.papers.efwe.moments import proper_moments, skewed_and_peaked, table_1_sets
+from hazardbook.papers.efwe.printed import cdf
 from hazardbook.papers.efwe.results import Results
-from hazardbook.papers.efwe.settings import PRINTED_SETS
+from hazardbook.papers.efwe.settings import PRINTED_SETS, is_common
 from hazardbook.papers.efwe.simulated import printed_rows
 from hazardbook.papers.inputs import published
 
@@ -34,10 +36,14 @@ def breaches_of_order() -> int:
     return sum(values[0] >= values[1] or values[3] >= values[4] for values in PRINTED_SETS)
 
 
-def _falls(rows: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.Series:
-    """For each series over the sample sizes, whether every step lowers all of these measures."""
-    blocks = rows.sort_values("n").groupby(keys, observed=True)[columns]
-    return blocks.apply(lambda block: bool((block.abs().diff().iloc[1:] < 0).all(axis=None)))
+def _falls(rows: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFrame:
+    """For each series over the sample sizes, whether all these measures fall at every step, and from end to end."""
+
+    def falls(block: pd.DataFrame) -> pd.Series:
+        steps = block.abs().diff().iloc[1:]
+        return pd.Series({"always": (steps < 0).all(axis=None), "overall": (steps.sum() < 0).all()})
+
+    return rows.sort_values("n").groupby(keys, observed=True)[columns].apply(falls)
 
 
 def _about_the_law(results: Results) -> None:
@@ -46,37 +52,67 @@ def _about_the_law(results: Results) -> None:
     dips = sum(bool((np.diff(hazard) < 0).any()) for hazard in hazards)
     ledger.conclusion(
         "Section 1, hazard shapes",
-        "The law can have a bathtub-shaped or multimodal hazard.",
+        "The law suits bathtub-shaped or multimodal hazards.",
         dips > 0,
-        f"In {dips} of the {len(hazards)} sets of Table 1 the hazard rises from 0, falls and rises again.",
+        f"In {dips} of the {len(hazards)} sets of Table 1 the hazard rises to a peak, falls and rises again.",
+        note="It always starts at 0, so the bathtub comes after that peak.",
     )
+    near_zero = cdf().subs(x, 1e-6)
+    starts = [float(near_zero.subs(zip(efwe.symbols, values, strict=True))) for values in table_1_sets()]
+    ledger.conclusion(
+        "Section 2, range of the cdf",
+        "The density is properly scaled, and the cdf rises from 0 to 1.",
+        max(starts) < 1e-8,
+        f"At the sets of Table 1 the printed cdf starts at {span(starts)}.",
+    )
+    as_stated = skewed_and_peaked()
     ledger.conclusion(
         "Section 2, skewness and kurtosis",
         "At the sets of Table 1 the law is skewed to the right, with kurtosis above 3.",
-        bool(((moments["skewness"] > 0) & (moments["kurtosis"] > 3)).all()),
-        f"At the stated λ the proper law has skewness {span(moments['skewness'])} and kurtosis "
-        f"{span(moments['kurtosis'])}.",
+        all(as_stated),
+        f"By the printed formulas this holds in {sum(as_stated)} of the {len(as_stated)} sets. The proper law has "
+        f"skewness {span(moments['skewness'])} and kurtosis {span(moments['kurtosis'])}.",
+        amended={"λ = 1 in every set": all(skewed_and_peaked(unit_rate=True))},
     )
+
+
+def _about_the_design(results: Results) -> None:
+    ledger, total = results.ledger, len(PRINTED_SETS)
+    ledger.conclusion(
+        "Section 1, order of the parameters",
+        "The parameters satisfy α < β.",
+        not breaches_of_order(),
+        f"Of the {total} simulated sets, {breaches_of_order()} break this.",
+        note="The law does not need it.",
+    )
+    single = set(printed_rows().query("table in (2, 4)")["values"])
     chained = sum(values[::2] == values[1::2] for values in PRINTED_SETS)
     ledger.conclusion(
-        "Section 5, parameter sets",
-        "The simulated sets satisfy α₁ = β₁, λ₁ = α₂ and β₂ = λ₂, and the law needs α < β.",
-        chained == len(PRINTED_SETS) and not breaches_of_order(),
-        f"Of the {len(PRINTED_SETS)} sets, {chained} satisfy the equalities and {breaches_of_order()} break α < β.",
-        note="Neither condition is needed.",
+        "Section 5, common values",
+        "The sets with common values have α₁ = β₁, λ₁ = α₂ and β₂ = λ₂.",
+        all(values[::2] == values[1::2] for values in single),
+        f"Of the {total} simulated sets, {chained} satisfy this.",
+        amended={"α₁ = α₂, β₁ = β₂ and λ₁ = λ₂, as Tables 2 and 4 state": all(map(is_common, single))},
     )
 
 
 def _about_the_estimators(results: Results) -> None:
     ledger, settings = results.ledger, results.settings
     printed = _falls(printed_rows(), ["table", "values"], ["size_of_bias", "size_of_mse"])
-    again = _falls(results.corrected(), ["set", "method"], ["bias", "mse"])
+    holds = printed["overall"].all()
+    evidence = (
+        f"From the smallest size to the largest, both fall in {printed['overall'].sum()} of the paper's {len(printed)} "
+        f"blocks ({printed['always'].sum()} at every step)."
+    )
+    if len(settings.sample_sizes) > 1:
+        both, mse = (_falls(results.corrected(), ["set", "method"], each) for each in (["bias", "mse"], ["mse"]))
+        holds &= both["overall"].all()
+        evidence += (
+            f" In the corrected study at k = {settings.k} the MSE falls in {mse['overall'].sum()} of {len(both)} "
+            f"series, and both fall in {both['overall'].sum()}."
+        )
     ledger.conclusion(
-        "Section 5, sample size",
-        "Bias and MSE fall as the number of records grows, for every method.",
-        bool(printed.all() and again.all()),
-        f"Both fall at every step in {printed.sum()} of the paper's own {len(printed)} blocks, and in {again.sum()} of "
-        f"the {len(again)} series of the corrected study.",
+        "Section 5, sample size", "Bias and MSE fall as the number of records grows, for every method.", holds, evidence
     )
 
     losses, compared = printed_bayes_losses()
@@ -84,9 +120,9 @@ def _about_the_estimators(results: Results) -> None:
     more_biased, plug_in_worse = results.tally("bayes", "bias")[1], results.tally("plug-in", "mse")[1]
     holds = not (losses or worse or more_biased or plug_in_worse)
     reason = (
-        f"In the paper's own tables Bayes has the larger MSE in {losses} of {compared} settings. Rerun properly at "
-        f"k = {settings.k}, its Bayes estimator has a clearly larger MSE in {plug_in_worse} of {cells} settings; the "
-        f"posterior mean of R has a clearly smaller MSE in {better} and a clearly larger bias in {more_biased}."
+        f"In the paper's own tables Bayes has the larger MSE in {losses} of {compared} settings. Corrected and rerun "
+        f"at k = {settings.k}, its Bayes estimator loses on MSE in {plug_in_worse} of {cells}. Another Bayes "
+        f"estimator, the posterior mean of R, wins on MSE in {better} and loses on bias in {more_biased}."
     )
     claim = "From k-records, Bayes estimates of P(Y < X) always have less bias and MSE than maximum likelihood."
     ledger.conclusion("Section 5, Bayes against maximum likelihood", claim, holds, reason)
@@ -113,8 +149,8 @@ def _about_the_data(results: Results) -> None:
         "Section 6, Bayes on the data",
         "On the insulation data the Bayes estimate is better than maximum likelihood.",
         abs(bayes - check) < abs(mle - check),
-        f"The true R is unknown. The printed Bayes estimate is {abs(bayes - check):.2f} from the Mann-Whitney estimate, "
-        f"and the printed MLE {abs(mle - check):.2f}.",
+        f"The true R is unknown. The printed Bayes estimate is {abs(bayes - check):.2f} from the Mann-Whitney "
+        f"estimate, and the printed MLE {abs(mle - check):.2f}.",
     )
     ledger.conclusion(
         "Section 7, fit",
@@ -128,5 +164,6 @@ def _about_the_data(results: Results) -> None:
 
 def check_conclusions(results: Results) -> None:
     _about_the_law(results)
+    _about_the_design(results)
     _about_the_estimators(results)
     _about_the_data(results)

@@ -10,7 +10,7 @@ from hazardbook.papers.efwe.posterior import FINE_GRID, Evidence, Prior, posteri
 from hazardbook.papers.efwe.reliability import FINE_LATTICE, reliability_values
 from hazardbook.simulation.study import Study
 
-_POSTERIORS, _FITS = 5, 50  # replicates of each cell
+_POSTERIORS, _FITS = 5, 50  # the most replicates of each cell
 
 
 class Shortcuts(NamedTuple):
@@ -20,10 +20,10 @@ class Shortcuts(NamedTuple):
     improved: int  # how many of the fits a search from six starts improves on
 
 
-def shortcuts(study: Study, prior: Prior) -> Shortcuts:
+def shortcuts(study: Study, prior: Prior, replications: int) -> Shortcuts:
     errors, improved = [], []
     for cell in study.cells:
-        pair = cell.draw(study.seed, range(_FITS)).sample
+        pair = cell.draw(study.seed, range(min(_FITS, replications))).sample
         evidence = [Evidence.of_records(series[:_POSTERIORS]) for series in pair]
         usual, fine = ([posterior(each, prior, grid) for each in evidence] for grid in (None, FINE_GRID))
         errors += list(

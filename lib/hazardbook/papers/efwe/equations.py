@@ -17,6 +17,7 @@ from hazardbook.papers.efwe import printed
 from hazardbook.papers.efwe.improper import CUTS, Plateau
 from hazardbook.papers.efwe.moments import moment_about
 from hazardbook.papers.efwe.printed import Times, alpha, beta, k, lam
+from hazardbook.samples.records import k_records
 
 XS, YS = sp.symbols("x1:4", positive=True), sp.symbols("y1:4", positive=True)
 _FIRST, _SECOND = (0.2, 0.3, 0.1), (0.5, 0.4, 0.5)
@@ -109,6 +110,17 @@ def _reliability(ledger: Ledger) -> None:
     )
 
 
+def _records(ledger: Ledger) -> None:
+    series = np.random.default_rng(0).random(200).tolist()
+    differ = any(printed.record_values(series, order) != k_records(series, order).tolist() for order in (1, 2, 5))
+    ledger.equation(
+        "Section 1, k-records",
+        "the record times $T_n$ and the $k$-th largest value at each",
+        float(differ),
+        note=f"The recursion is printed with $T_1$ on its left, and is read with $T_n$. {_MAY_BE_CONVERSION}",
+    )
+
+
 def chain_of_records(times: Times) -> sp.Expr:
     """The derived density of k-records: each is the least of k lifetimes that exceed the record before it."""
     survival = 1 - printed.cdf()
@@ -139,7 +151,8 @@ def _likelihood(ledger: Ledger) -> None:
         20: (
             printed.beta_score(XS, XS[-1]) + printed.beta_score(YS, YS[-1]),
             "the factors $x_m$ and $y_n$ are dropped from the two numerators",
-            "They cancel the divisors $x_m$ and $y_n$, which the derivative needs; (14) and (15) have it right.",
+            "They cancel the divisors $x_m$ and $y_n$, which the derivative needs, so the root is not the maximum. "
+            "Equations (14) and (15) have it right.",
         ),
     }
     plan: list[tuple[int, sp.Symbol, str, Any]] = [
@@ -201,5 +214,6 @@ def check_equations(ledger: Ledger, plateau: Plateau) -> None:
     _law(ledger)
     _moments(ledger)
     _reliability(ledger)
+    _records(ledger)
     _likelihood(ledger)
     _bayes(ledger, plateau)

@@ -91,13 +91,14 @@ def printed_estimates(results: Results) -> Figure:
                 look = {**_PRINTED, "marker": _LOOKS[method]["marker"]}
                 axes.plot(own["n"], own["estimate"].astype(float), label=f"{name}, printed", **look)
         axes.axhline(exact(values)["R"], label="R by (8)", **_GUIDE)
+        axes.axhline(exact(values)["complement"], label="its second reading", **{**_GUIDE, "linestyle": "--"})
         axes.set(title=settings.label(values), xlabel=_AXES["n"], ylim=(0, 1.05))
         _log_ticks(axes, settings.sample_sizes)
     for axes in grid.flat[count:]:
         axes.set_visible(False)
     for axes in grid[:, 0]:
         axes.set_ylabel("mean estimate of R")
-    shared_legend(figure)
+    shared_legend(figure, 3)
     return figure
 
 
@@ -114,7 +115,7 @@ def mse_and_bias(results: Results) -> Figure:
 
 def posterior_shape(results: Results) -> Figure:
     figure, (left, right) = panels(1, 2, height=3.1)
-    left.plot(results.plateau.log_betas[::3], results.plateau.density[::3])
+    left.plot(results.plateau.log_betas, results.plateau.density)
     left.set(xlabel=r"$\log_{10} \beta$", ylabel="relative posterior density", xlim=(-CUTS[1], 3), ylim=(0, None))
     left.set_title("no lower limit: a plateau without end")
     settings = results.settings

@@ -10,7 +10,7 @@ from hazardbook.papers.efwe.improper import CUTS
 from hazardbook.papers.efwe.moments import implied_centres, summary, table_1_sets
 from hazardbook.papers.efwe.results import Results
 from hazardbook.papers.efwe.settings import PRINTED_SETS, is_common
-from hazardbook.papers.efwe.simulated import exact, printed_exact, printed_rows
+from hazardbook.papers.efwe.simulated import exact, mirrored_exact, printed_exact, printed_rows
 from hazardbook.papers.inputs import published
 
 
@@ -37,7 +37,7 @@ def _of_the_formulas(results: Results) -> list[Finding]:
         ),
         Finding(
             "posterior",
-            "The printed posterior uses the log-likelihood, and with the likelihood it is improper.",
+            "The printed posterior uses the log-likelihood; with the likelihood it would be improper.",
             verdicts["Eq. (24)"] != "agrees" and growth > 1.5,
             "changes the conclusion",
             "Equations (23), (24) and (27) multiply the prior by the log-likelihood, which takes negative values. The "
@@ -65,7 +65,8 @@ def _of_the_formulas(results: Results) -> list[Finding]:
             "Several formulas have small slips.",
             all(verdicts[f"Eq. ({number})"] == "agrees_if_amended" for number in (6, 20, 25, 28)),
             "cosmetic",
-            "In (20) two numerators have extra factors $x_m$ and $y_n$. Equation (6) is the square of the skewness. "
+            "In (20), extra factors $x_m$ and $y_n$ cancel two divisors that the derivative needs; the likelihood (18) "
+            "is not affected. Equation (6) is the square of the usual skewness. "
             "Equations (25) and (28) do not integrate over the parameter whose mean they give. The condition α < β is "
             f"broken by {breaches_of_order()} of the {len(PRINTED_SETS)} simulated sets.",
             "Drop the two factors, name or root (6), integrate over every parameter, and drop the condition.",
@@ -82,30 +83,31 @@ def _of_the_study(results: Results) -> list[Finding]:
     better, _, cells = results.tally("bayes", "mse")
     smallest, largest, by_k = min(settings.sample_sizes), max(settings.sample_sizes), results.worst_rmse_by_k()
     corrected = results.corrected()
-    spread = (corrected["mse"] - corrected["bias"] ** 2).clip(0) ** 0.5
+    share = 1 - corrected["bias"] ** 2 / corrected["mse"]
     return [
         Finding(
             "exact",
-            f'No "Exact R" reproduces: two identical laws give 1/2, where {span([printed[v] for v in common])} is printed.',
+            f'No "Exact R" reproduces: for identical laws R is 1/2, not {span(printed[v] for v in common)}.',
             nearest > 0.01,
             "changes the conclusion",
             f"Tables 2 and 4 give X and Y one law and print {_listed([printed[v] for v in common])}. By symmetry "
-            'P(Y < X) cannot exceed 1/2, and under the proper law the "single" estimators are the constant 1/2. Tables 3 '
-            f"and 5 print {_listed([printed[v] for v in distinct])}, where the proper law gives "
+            'P(Y < X) cannot exceed 1/2, and under the proper law the "single" estimators are the constant 1/2. '
+            f"Tables 3 and 5 print {_listed([printed[v] for v in distinct])}, where the proper law gives "
             f"{_listed([exact(v)['proper'] for v in distinct])} and (8) gives "
-            f"{_listed([exact(v)['R'] for v in distinct])}.",
-            "Recompute R and every bias and MSE. For a model with common parameters, share α and λ only, as in section 3.",
+            f"{_listed([exact(v)['R'] for v in distinct])}. The first two are P(Y < X) and P(X < Y) for one pair of "
+            f"laws, yet add up to {sum(mirrored_exact()):.3f}.",
+            "Recompute R and every bias and MSE. For a common model, share α and λ only, as in section 3.",
             "exact-values",
             headline=True,
         ),
         Finding(
             "variance",
-            f"In {rows['no_variance'].sum()} of {len(rows)} rows the printed MSE is the squared bias, leaving no variance.",
+            f"In {rows['no_variance'].sum()} of {len(rows)} rows the printed MSE is just the squared bias.",
             rows["no_variance"].mean() > 0.5,
             "changes the conclusion",
-            "An MSE is the squared bias plus the variance, so these rows imply that 10,000 estimates were all alike. In "
-            f"{(rows['squared_error'] & ~rows['no_variance']).sum()} more rows the MSE is the square of the estimate "
-            f"minus the exact value. In the corrected study the estimates have standard deviations of {span(spread)}.",
+            "An MSE is the squared bias plus the variance, so these rows leave out the spread of the 10,000 estimates. "
+            f"In the corrected study at k = {settings.k} the variance makes up {span(100 * share, 0)} per cent of the "
+            "MSE.",
             "Average the squared error over the replications, and give Monte Carlo errors.",
             "mse-and-bias",
             headline=True,
@@ -128,8 +130,9 @@ def _of_the_study(results: Results) -> list[Finding]:
             by_k.max() / by_k.min() > results.rmse("mle", smallest).max() / results.rmse("mle", largest).max(),
             "changes numbers",
             f"At k = {settings.k} the RMSE of the MLE is {span(results.rmse('mle', smallest))} with {smallest} records "
-            f"and {span(results.rmse('mle', largest))} with {largest}. With {largest} records at k = {by_k.idxmin()} it "
-            f"is at most {by_k.min():.2f}. Later records lie far in the upper tail, while R depends on the bulk.",
+            f"and {span(results.rmse('mle', largest))} with {largest}. With {largest} records at "
+            f"k = {by_k.idxmin()} it is at most {by_k.min():.2f}. Later records lie far in the upper tail, while R "
+            "depends on the bulk.",
             "State k, and let it grow with the number of records.",
             "effect-of-k",
         ),
@@ -148,8 +151,8 @@ def _of_the_data(results: Results) -> Finding:
         f"{check.upper:.2f}). Proper EFWE fits give {found.complete('EFWE, MLE')['R']:.3f} by maximum likelihood and "
         f"{found.complete('EFWE, Bayes')['R']:.3f} by Bayes. The EFWE law's AIC is {aic['EFWE']:.1f}, against "
         f"{aic.min():.1f} for the {aic.idxmin()} law.",
-        "The data do not show that either insulation outlasts the other. Give intervals in place of bias and MSE, "
-        "which need a known truth.",
+        "Report that the data do not show either insulation to outlast the other. Give intervals in place of bias and "
+        "MSE, which need a known truth.",
         "insulation-estimates",
         headline=True,
     )

@@ -135,8 +135,8 @@ def check_table_7(ledger: Ledger, found: Insulation) -> None:
             amended={"complete samples and the proper law": found.complete(f"EFWE, {name}")["R"]},
             omitted="k, and the order of observation",
             span=(readings.min(), readings.max()),
-            note=f"From 1-records read by rows. Other orders, values of k and readings of (8) give {readings.min():.2f} "
-            f"to {readings.max():.2f}.",
+            note=f"From 1-records read by rows. Other orders, values of k and readings of (8) give "
+            f"{readings.min():.2f} to {readings.max():.2f}.",
         )
         for measure, text in (("bias", row.bias), ("MSE", row.mse)):
             ledger.number(

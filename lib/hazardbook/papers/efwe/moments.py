@@ -75,5 +75,14 @@ def check_table_1(ledger: Ledger) -> None:
             )
 
 
+def skewed_and_peaked(unit_rate: bool = False) -> list[bool]:
+    """For each row, whether the printed formulas give a positive third central moment and a kurtosis above 3."""
+    found = []
+    for values in map(_at_unit_rate, table_1_sets()) if unit_rate else table_1_sets():
+        own = summary(values)
+        found.append(moment_about(values, 3, own["mean"], exp(-values[2])) > 0 and own["kurtosis"] > 3)
+    return found
+
+
 def proper_moments() -> pd.DataFrame:
     return pd.DataFrame([{"parameters": describe(v), **summary(v, proper=True)} for v in table_1_sets()])

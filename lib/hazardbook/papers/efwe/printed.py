@@ -45,6 +45,15 @@ def kurtosis(second: float, fourth: float) -> float:
     return fourth / second**2
 
 
+def record_values(series: Sequence[float], order: int) -> list[float]:
+    """The definition of upper k-records in section 1, with T_n for the T_1 that begins its recursion."""
+    records = [min(series[:order])]
+    for count in range(order + 1, len(series) + 1):
+        if series[count - 1] > records[-1]:
+            records.append(sorted(series[:count])[count - order])
+    return records
+
+
 def record_density(times: Times, density: sp.Expr, distribution: sp.Expr) -> sp.Expr:
     """Equations (9) and (10), for any law."""
     hazards = sp.Mul(*((density / (1 - distribution)).subs(x, time) for time in times))
@@ -88,9 +97,10 @@ printed_law = Family(
 
 
 def readings_of_8(proper: Any, lam1: Any, lam2: Any) -> dict[str, Array]:
-    """The two ways to supply the bracket that (8) lacks, in terms of R under the proper laws.
+    """Two readings of (8), in terms of R under the proper laws. They would be equal if f_X had mass 1.
 
-    ``R`` is the integral of F_Y f_X, as the first line of (8) has it. ``complement`` is 1 minus that of (1 - F_Y) f_X.
+    ``R`` is the integral of F_Y f_X, as the first line of (8) has it. ``complement`` is 1 minus that of (1 - F_Y) f_X,
+    which is the second line with its leading 1 taken outside the integral.
     """
     both_positive = np.exp(-lam1 - lam2)
     return {"R": np.exp(-lam1) - both_positive * (1 - proper), "complement": 1 - both_positive * (1 - proper)}

@@ -46,6 +46,7 @@ def printed_rows() -> pd.DataFrame:
         size_of_bias=bias,
         size_of_mse=value["mse"],
         no_variance=is_square_of(bias, slack["bias"]),
+        impossible=value["mse"] + slack["mse"] < (bias - slack["bias"]).clip(0) ** 2,
         squared_error=is_square_of(error, slack["estimate"] + slack["exact"]),
         bias_adds_up=(bias - error).abs() <= slack[["exact", "estimate", "bias"]].sum(axis=1) * (1 + 1e-9),
     )
@@ -53,6 +54,12 @@ def printed_rows() -> pd.DataFrame:
 
 def printed_exact() -> dict[ParameterSet, float]:
     return {row.values: float(row.exact) for row in printed_rows().itertuples()}
+
+
+def mirrored_exact() -> list[float]:
+    """The printed R of the two sets that differ only in which law is the strength."""
+    printed = printed_exact()
+    return [value for values, value in printed.items() if not is_common(values) and values[3:] + values[:3] in printed]
 
 
 def _measure(row: Any, entry: str, signed: bool) -> MonteCarlo:
@@ -89,7 +96,7 @@ def _check_row(ledger: Ledger, row: Any, label: str, name: str, summaries: Summa
 
 
 def check_tables(ledger: Ledger, settings: Settings, summaries: Summaries) -> None:
-    """Items are named after the paper's own order of sets. An "Exact R" needs no simulation, so it is always checked."""
+    """Items follow the paper's own order of sets. An "Exact R" needs no simulation, so it is always checked."""
     for (table, values), rows in printed_rows().groupby(["table", "values"], sort=False):
         name, truth = f"set {PRINTED_SETS.index(values) + 1}", exact(values)
         ledger.number(
@@ -111,7 +118,7 @@ def describe_set(values: ParameterSet) -> str:
 
 
 def reproduced_rows(ledger: Ledger) -> tuple[int, int]:
-    """Of the simulated rows compared, in how many all three entries agree under some reading; and how many there are."""
+    """In how many simulated rows all three entries agree under some reading, and how many rows are compared."""
     rows = ledger.frame()
     rows = rows[rows["place"].isin([f"table-{table}" for table in TABLES])]
     whole = rows["verdict"].str.startswith("agrees").groupby([item.rpartition(",")[0] for item in rows["item"]]).all()

@@ -42,6 +42,15 @@ def by_range(results: Results) -> pd.DataFrame:
     return rows.assign(method=parts[0], decades=parts[1].astype(float))
 
 
+def bayes_against_mle(results: Results) -> pd.DataFrame:
+    rows = []
+    for form in ("plug-in", "bayes"):
+        for measure, name in (("mse", "MSE"), ("bias", "size of bias")):
+            better, worse, cells = results.tally(form, measure)
+            rows.append([NAMES[form], name, better, worse, cells - better - worse])
+    return pd.DataFrame(rows, columns=["estimator", "measure", "beats the MLE", "loses to it", "too close to call"])
+
+
 def paired_differences(results: Results) -> pd.DataFrame:
     rows = results.contrasts["corrected"].drop(columns="k")
     names = {"form": "method", "bias": "size of bias", "bias_se": "size of bias_se", "mse": "MSE", "mse_se": "MSE_se"}
