@@ -123,7 +123,13 @@ def test_the_simplex_on_the_likelihood_keeps_below_the_data(trial):
     found = estimators.simplex_on_likelihood(trial, (3.0,))
     laws = hb.wpp(*(found[name][:, None] for name in hb.wpp.names))
     assert (found["threshold"] < trial.sample.times[:, 0]).all()
-    assert found["loglik"] == pytest.approx(laws.logpdf(trial.sample.times).sum(axis=1))
+    assert -found["objective"] == pytest.approx(laws.logpdf(trial.sample.times).sum(axis=1))
+
+
+def test_the_helped_objective_is_eq_17_less_a_constant(trial):
+    found, x = estimators.simplex_helped(trial, (3.0,)), trial.sample.times
+    density = hb.wpp(*(found[name][:, None] for name in hb.wpp.names)).pdf(x)
+    assert found["objective"] + (x**2).mean(axis=1) == pytest.approx(((density - x) ** 2).mean(axis=1), rel=1e-12)
 
 
 def test_the_statistics_are_scipys():
@@ -162,7 +168,7 @@ def test_every_fit_is_counted(chapter):
     simulations = chapter[1]
     assert (tables.statuses(simulations)[["converged", "boundary", "failed"]].sum(axis=1) == 2).all()
     assert (tables.newton_endings(simulations)[list(newton.ENDINGS)].sum(axis=1) == 2).all()
-    for passage in (prose.newton, prose.simplex, prose.reliability, prose.parameters, prose.refits):
+    for passage in (prose.newton, prose.simplex, prose.reliability, prose.parameters, prose.threshold, prose.refits):
         assert "nan" not in passage(simulations)
 
 

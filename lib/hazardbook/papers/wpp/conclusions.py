@@ -58,14 +58,14 @@ def _rankings(ledger: Ledger, simulations: Simulations) -> None:
     wins, by_size = parameter_wins(), (~reliability_wins()).groupby("n")
     ledger.conclusion(
         "Conclusion on parameters, by the tables",
-        "The simplex has the lowest MSE for the parameters at every setting and size.",
+        "In the tables, the simplex has the lowest parameter MSE at every setting and size.",
         bool((wins.groupby(["table", "n"]).mean() > 0.5).all()),
         f"It has the lower MSE in {wins.sum()} of the {len(wins)} printed comparisons.",
         amended=_ties_allowed(wins),
     )
     ledger.conclusion(
         "Conclusion on reliability, by the tables",
-        "The percentile method has the lowest MSE for reliability at every size.",
+        "In the tables, the percentiles have the lowest reliability MSE at every size.",
         bool((by_size.mean() > 0.5).all()),
         f"Of {by_size.size().iloc[0]} printed comparisons at each size, it wins {', '.join(map(str, by_size.sum()))}.",
     )
@@ -76,19 +76,21 @@ def _rankings(ledger: Ledger, simulations: Simulations) -> None:
         f"{simplex.sum()} of {simplex.size} comparisons, and a random guess has it in {guess.sum()}."
     )
     ledger.conclusion(
-        "Conclusion on parameters, replicated", "The same for parameters, in a new study.", simplex.all(), replicated
+        "Conclusion on parameters, replicated", "The simplex is best for the parameters.", simplex.all(), replicated
     )
     ledger.conclusion(
         "Conclusion on reliability, replicated",
-        "The same for reliability, in a new study.",
+        "The percentile method is better than the simplex for reliability.",
         bool((ratio > 1).all()),
         f"With the corrected law, the simplex on Eq. (17) has {span(ratio)} times the percentile method's MSE.",
     )
     ledger.claim = Claim(
         "The downhill simplex estimates the law's parameters best, and percentiles its reliability.",
         bool(simplex.all() and (ratio > 1).all()),
-        f"{replicated} For reliability its MSE is {span(ratio)} times that of the percentiles"
-        + (", so that half of the claim survives." if (ratio > 1).all() else "."),
+        f"Rerun with the corrected law, the paper's simplex beats the percentiles in {simplex.sum()} of {simplex.size} "
+        f"comparisons of parameters. A random guess does so in {guess.sum()}. For reliability the simplex has "
+        f"{span(ratio)} times the percentiles' mean squared error"
+        + (", so that part survives." if (ratio > 1).all() else "."),
     )
 
 

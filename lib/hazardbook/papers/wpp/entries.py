@@ -47,7 +47,8 @@ def check_parameters(ledger: Ledger, settings: Settings) -> None:
                 single: row.squared / PRINTED_REPLICATIONS,
                 f"{single}, from Table 3's true value": row.squared_3 / PRINTED_REPLICATIONS,
             },
-            note="The value as described is the squared bias, the least MSE that the printed estimate allows.",
+            note="The value as described is the squared bias, the least MSE that the printed estimate allows."
+            + ("" if row.own or row.borrowed else " Divided by 1,000 it misses by a digit, perhaps in conversion."),
         )
 
 

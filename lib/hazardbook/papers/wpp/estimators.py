@@ -14,7 +14,7 @@ from hazardbook.laws.law import Law
 from hazardbook.laws.wpp import wpp
 from hazardbook.papers.wpp import printed
 from hazardbook.papers.wpp.newton import FLAT, ROOT, newton_raphson
-from hazardbook.papers.wpp.simplex import Descent, density_misfit, downhill
+from hazardbook.papers.wpp.simplex import Descent, Objective, density_misfit, downhill
 from hazardbook.simulation.design import Trial
 
 WIDTH = 2.0  # random starting values lie between 0 and this, a range that holds every true value of Table 1
@@ -117,17 +117,34 @@ def guess(trial: Trial, times: Sequence[float]) -> dict[str, Any]:
     return _scored(trial, _columns(_random_rows(trial)[:, 0], "converged"), times)
 
 
+def _from_data(trial: Trial, problem: Problem, objective: Objective, times: Sequence[float]) -> dict[str, Any]:
+    """The paper's moves and stopping rule, in the library's logarithmic coordinates and from its likeliest start."""
+    candidates = starting_points(problem, None)
+    best = np.argmin([problem.values(points) for points in candidates], axis=0)
+    descent = downhill(objective, candidates[best, np.arange(len(best)), None] - 0.5 * CORNERS)
+    params = problem.space.params(descent.best)
+    columns = _descended(descent, np.stack([params[name] for name in wpp.names], axis=1))
+    return _scored(trial, {**columns, "objective": descent.values}, times)
+
+
 def simplex_on_likelihood(trial: Trial, times: Sequence[float]) -> dict[str, Any]:
-    """The paper's moves and stopping rule on minus the log-likelihood, in the library's logarithmic coordinates."""
     problem = Problem.of(wpp, trial.sample)
 
     def objective(points: Array, rows: Array) -> Array:
         below_data = (points <= problem.box[rows, 1]).all(axis=1)
         return np.where(below_data, problem.values(points, rows), np.inf)
 
-    candidates = starting_points(problem, None)
-    best = np.argmin([problem.values(points) for points in candidates], axis=0)
-    descent = downhill(objective, candidates[best, np.arange(len(best)), None] - 0.5 * CORNERS)
-    params = problem.space.params(descent.best)
-    columns = _descended(descent, np.stack([params[name] for name in wpp.names], axis=1))
-    return _scored(trial, {**columns, "loglik": -descent.values}, times)
+    return _from_data(trial, problem, objective, times)
+
+
+def simplex_helped(trial: Trial, times: Sequence[float]) -> dict[str, Any]:
+    """Eq. (17) from the same start as the likelihood, less the constant mean of x^2 that trips the stopping rule."""
+    problem = Problem.of(wpp, trial.sample)
+
+    def objective(points: Array, rows: Array) -> Array:
+        x = trial.sample.times[rows]
+        density = laws_in_rows(wpp, problem.space.params(points)).pdf(x)
+        values = (density * (density - 2 * x)).mean(axis=1)
+        return np.where(np.isfinite(values), values, np.inf)
+
+    return _from_data(trial, problem, objective, times)

@@ -35,7 +35,7 @@ def defects(seed: int) -> Figure:
     left.plot(near, law.pdf(near), label="corrected", **_CORRECTED)
     heights = np.histogram(kept, edges)[0] / len(kept) / np.diff(edges)
     left.plot((edges[1:] + edges[:-1]) / 2, heights, label="the construction, simulated", **_DOTS)
-    left.set(xlabel="time $x$", ylabel="density", ylim=(-0.7, 0.7), title="Eq. (4) goes negative")
+    left.set(xlabel="time $x$", ylabel="density", ylim=(-0.7, 0.9), title="Eq. (4) goes negative")
     right.plot(far, printed.reliability(far, *FIRST), **_PRINTED)
     right.plot(far, law.sf(far), **_CORRECTED)
     right.plot(far[::8], 1 - np.searchsorted(kept, far[::8]) / len(kept), **_DOTS)
@@ -83,7 +83,7 @@ def _draw_descent(axes: Axes, times: Array) -> Array:
     def objective(points: Array, rows: Array) -> Array:
         return misfit(completed(points), rows)
 
-    start, trail = np.array([[0.95, 0.03], [0.8, 0.11], [1.0, 0.13]]), []
+    start, trail = np.array([[0.3, 0.14], [0.95, 0.13], [0.45, 0.08]]), []
     end = downhill(objective, start[None], lambda rows, moves: trail.append((rows[0], moves[0]))).best
     grid = np.stack(np.meshgrid(np.linspace(0.02, 1.1, 45), np.linspace(0.005, 0.16, 45)), axis=-1)
     heights = objective(grid.reshape(-1, 2), np.zeros(45 * 45, dtype=int)).reshape(45, 45)
@@ -94,6 +94,7 @@ def _draw_descent(axes: Axes, times: Array) -> Array:
         look: dict[str, Any] = {"color": (BLUE, ORANGE, GREEN, PURPLE)[move], "linestyle": ("-", "--", "-.", ":")[move]}
         axes.plot(*rows[[0, 1, 2, 0]].T, linewidth=1, label=MOVES[move], **look)
     axes.plot(FIRST[0], FIRST[2], "*", color=BLACK, markersize=10, label="true values")
+    axes.plot(*grid.reshape(-1, 2)[heights.argmin()], "o", color=BLACK, fillstyle="none", label="lowest point")
     axes.plot(*end[0], "X", color=VERMILION, markersize=8, label="end")
     axes.set(xlabel="α", ylabel="λ", title=f"{len(trail)} steps down Eq. (17)")
     axes.grid(False)

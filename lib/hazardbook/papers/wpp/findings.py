@@ -15,7 +15,7 @@ from hazardbook.papers.wpp.thalassemia import LEVEL, SIMPLE, WEIGHTED, YEARS, fi
 def _about_the_methods(verdicts: dict[str, str], simulations: Simulations) -> list[Finding]:
     floors = [derived.floor(*values, m=np) for values in PRINTED_SETS]
     endings = simulations.printed.query("method == 'mean'")["ending"]
-    ratio = simulations.against_mle("misfit")
+    ratio, helped = simulations.against_mle("misfit"), simulations.against_mle("helped")
     return [
         Finding(
             "floor",
@@ -32,11 +32,11 @@ def _about_the_methods(verdicts: dict[str, str], simulations: Simulations) -> li
         Finding(
             "objective",
             "The simplex fits the density to the observed times themselves, which does not estimate the law.",
-            verdicts["Eq. (17)"] == "disagrees" and bool((ratio > 1).all()),
+            verdicts["Eq. (17)"] == "disagrees" and bool(ratio.median() > 1 and helped.median() > 1),
             "changes the conclusion",
             f"Eq. (17) is least when f(x) = x. Even with the corrected density, its MSE for reliability is "
-            f"{span(ratio)} times that of maximum likelihood.",
-            "Give the simplex minus the log-likelihood to minimise. The ratio is then "
+            f"{span(ratio)} times that of maximum likelihood, or {span(helped)} with a good start and no early stop.",
+            "Let the simplex maximise the likelihood. The ratio is then "
             f"{span(simulations.against_mle('likelihood'), 3)}.",
             "simplex-steps",
             headline=True,
@@ -106,7 +106,7 @@ def _about_the_data(simulations: Simulations) -> list[Finding]:
             distance > 2 * printed,
             "changes the conclusion",
             f"Its Kolmogorov-Smirnov distance is {distance:.3f}, against {printed:.3f} in Table 9, so the "
-            f"tests are not of this curve. Nor is it Eq. (6): the closest fit found is off by "
+            f"tests are not of this curve. Nor do any parameters tried give it from Eq. (6): the best fit is off by "
             f"{np.abs(investigate().errors).max():.3f}.",
             "Print the estimates, and test the curve that is tabulated.",
             "survival-curves",

@@ -43,7 +43,8 @@ def whole_tables() -> str:
     return (
         f"The pattern holds throughout. Of the {len(parameters)} parameter MSEs, {parameters['own'].sum()} follow from "
         f"their own truth, and {parameters['borrowed'].sum()} in Table 4 follow from Table 3's. The last is "
-        f"printed as {odd.mse}, for {odd.squared / 1000:.11f}. Of the {len(reliabilities)} estimated reliabilities, "
+        f"printed as {odd.mse}, for {odd.squared / 1000:.11f}, which conversion of the text could explain.\n\n"
+        f"Of the {len(reliabilities)} estimated reliabilities, "
         f"{reliabilities['follows'].sum()} are Eq. (6) at the printed estimates. One, at t = {slip.time} in Table "
         f"{slip.table}, repeats the row above, though its MSE comes from the right value.\n\n"
         "So each column rests on one set of four estimates. Whether that is one fit or an average of many, the tables "
@@ -66,13 +67,13 @@ def newton(simulations: Simulations) -> str:
 def simplex(simulations: Simulations) -> str:
     rows, heavy = _of(simulations.printed, "simplex"), _of(simulations.readings, "the corrected law|from_truth")
     values = rows[simulations.at_times]
-    beyond = ((values < 0) | (values > 1)).any(axis=1)
+    beyond = ((values < -0.01) | (values > 1.01)).any(axis=1)
     printed = arithmetic.reliabilities().pipe(_of, SIMPLEX)
     return (
         f"With all four parameters free, the stopping rule is met in {(rows['status'] == 'converged').sum():,} of "
         f"{len(rows):,} searches, after a median of {rows['steps'].median():.0f} steps. In {beyond.sum():,} the "
-        "fitted “reliability” leaves the range 0 to 1 at a scoring time. In the paper's tables, "
-        f"{(printed['time'].astype(float) < printed['lam']).sum()} reliabilities are at a time below the estimated λ.\n\n"
+        "fitted “reliability” is below −0.01 or above 1.01 at a scoring time. In the paper's tables, "
+        f"{(printed['time'].astype(float) < printed['lam']).sum()} entries are at a time below the estimated λ.\n\n"
         "The stopping rule has a trap of its own. One very long lifetime adds nearly the same huge term to the "
         "objective at every row, so the relative spread is tiny at once. On samples from the corrected law, a simplex "
         f"started at the truth takes no step at all in {(heavy['steps'] == 0).sum():,} of {len(heavy):,} runs. It then "
@@ -82,6 +83,7 @@ def simplex(simulations: Simulations) -> str:
 
 def reliability(simulations: Simulations) -> str:
     errors = pd.DataFrame({method: simulations.reliability_mse(method) for method in PROPER})
+    steps = _of(simulations.corrected, "misfit")["steps"].median()
     best = errors.fillna(np.inf).idxmin(axis=1).value_counts()
     return (
         f"Relative to MLE, the MSE of reliability is {span(simulations.against_mle('mps'), 3)} for MPS, "
@@ -89,7 +91,8 @@ def reliability(simulations: Simulations) -> str:
         f"{span(simulations.against_mle('likelihood'), 3)} for the simplex on the likelihood. Of the {len(errors)} "
         f"cells, the best is {_listed([f'{CORRECTED[m]} in {count}' for m, count in best.items()])}. Counting "
         f"survivors, with no model, scores {span(simulations.counting_mse / errors['mle'], 3)}. The simplex on "
-        f"Eq. (17) scores {span(simulations.against_mle('misfit'))}."
+        f"Eq. (17) scores {span(simulations.against_mle('misfit'))}, after a median of {steps:.0f} steps. With help it "
+        f"scores {span(simulations.against_mle('helped'))}, which is the cost of the objective itself."
     )
 
 
@@ -100,12 +103,24 @@ def parameters(simulations: Simulations) -> str:
 
     cells, mle = len(simulations.reliability_mse("mle")), _of(simulations.corrected, "mle")
     simplex = _of(simulations.corrected, "likelihood")
-    shortfall = np.nanmedian(mle["loglik"].to_numpy() - simplex["loglik"].to_numpy())
+    shortfall = np.nanmedian(mle["loglik"].to_numpy() + simplex["objective"].to_numpy())
     return (
         "This makes the MSE of a parameter a poor judge, for it rewards a search that stays where it began. Over "
         f"{cells} cells, the simplex on Eq. (17) beats the percentile method for {won('misfit')}. The random guess, "
         f"which never sees the data, beats it for {won('guess')}. The simplex on the likelihood also tends to stop "
         f"near its start: its log-likelihood ends a median of {shortfall:.1f} below the MLE's."
+    )
+
+
+def threshold(simulations: Simulations) -> str:
+    mle = _of(simulations.corrected, "mle")
+    jumps = mle[mle["true_gamma"] < 1]["gamma"] > 1
+    passage = (
+        f"The MLE puts the threshold at the first failure in {mle['at_first'].sum():,.0f} of {len(mle):,} samples."
+    )
+    return passage + jumps.any() * (
+        f" To get the jump, it chooses γ > 1 in {jumps.sum():,} of the {len(jumps):,} where the true γ is "
+        "below 1."
     )
 
 
@@ -117,11 +132,13 @@ def table_ten() -> str:
         f"Table 10 ends at {CURVE[-1]:.3f} when every patient has died. Its Kolmogorov-Smirnov distance from the data "
         f"is therefore {distance:.3f}, and Table 9's {float(statistic):.3f} must belong to some other curve. That "
         f"statistic has the p-value {tabulated_p('ks', float(statistic)):.5f} for {len(YEARS)} observations. The "
-        f"printed {p_value} is its p-value for {len(YEARS) - 1}.\n\n"
+        f"printed {p_value} is its p-value for {len(YEARS) - 1}. The chi-square statistic, on {CLASSES - 1} degrees of "
+        f"freedom, has the p-value {tabulated_p('chi2', float(TESTS.loc['chi2', 'statistic'])):.8f}, which is the "
+        "printed one but for its last digit.\n\n"
         "The estimates behind Table 10 are not printed, so we searched for them. The least-squares fit of Eq. (6) to "
         f"the table is still off by up to {np.abs(found.errors).max():.3f}. A different formula, with three constants, "
         f"matches {len(found.errors)} of the rows to within {np.abs(found.frechet_errors).max():.7f}:\n\n"
-        rf"$$\hat R(x) = 1 - {share:.5f}\,\exp\left(-{rate:.4f}\,x^{{-{power:.4f}}}\right).$$"
+        rf"$$\hat R(x) = 1 - {share:.6f}\,\exp\left(-{rate:.6f}\,x^{{-{power:.6f}}}\right).$$"
         f"\n\nThat is a Fréchet law for {share:.0%} of the patients, while the rest never die. It is not in the "
         f"paper. The remaining row, at {YEARS[SLIPPED][0]} years, has the value of the row below it."
     )
@@ -153,16 +170,21 @@ def ambiguities(simulations: Simulations) -> list[tuple[str, str, str]]:
             "It uses the stated values and respects x ≥ λ. Over four readings, with K₁ as printed or amended, "
             f"{(newton['ending'] == ROOT).sum():,} of {len(newton):,} Newton searches find a proper root.",
         ),
-        ("Which plotting position is used", "Both, and Blom's", "The first is undefined at i = n in every sample."),
+        ("Which plotting position is used", "Both, and Blom's", "(i + 0.375)/(n + 0.25) fails in every sample."),
         (
             "How Newton-Raphson starts and stops",
             f"At the truth; when every sum is below {SOLVED:g}, or after {STEPS} steps",
-            "The truth is the usual favour to a method. An earlier stop gives a point on the way to the flat root.",
+            "The truth is the kindest start. An earlier stop gives a point on the way to the flat root.",
         ),
         (
             "The simplex's first rows",
             f"Five, uniform from 0 to {WIDTH:g}",
             f"It matters greatly. The median error in γ is {errors[0]}, and {errors[1]} from rows beside the truth.",
+        ),
+        (
+            "Whether the mean in Eq. (18) includes the worst row",
+            "It does",
+            "Eq. (16) has n rows and Eq. (18) sums n. Eq. (23) suggests n + 1 rows, which would give the usual method.",
         ),
         (
             "A failed expansion, a negative parameter, an endless search",

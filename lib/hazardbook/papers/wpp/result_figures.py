@@ -15,6 +15,7 @@ from hazardbook.report.plots import draw_survival_steps
 from hazardbook.report.style import (
     BLACK,
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
     PURPLE,
@@ -33,6 +34,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "log_survival": method_style("log_survival"),
     "likelihood": method_style("simplex"),
     "misfit": {"color": PURPLE, "marker": "P", "linestyle": "--"},
+    "helped": {"color": GREEN, "marker": "^", "linestyle": "--"},
     "guess": {**method_style("start"), "linestyle": "--"},
 }
 
@@ -69,7 +71,7 @@ def reliability_errors(simulations: Simulations) -> Figure:
         for method, name in CORRECTED.items():
             rows = simulations.scores.loc[("error", method, number)]
             axes.errorbar(sizes, rows["mean"], 2 * rows["mean_se"], **_LOOKS[method]).lines[0].set_label(name)
-        axes.plot(sizes, simulations.counting_mse[number], "_:", color=BLACK, label="counting survivors")
+        axes.plot(sizes, simulations.counting_mse[number], "_:", color=BLACK, label="Counting survivors")
         values = ", ".join(f"{value:g}" for value in simulations.settings.parameter_sets[number - 1])
         axes.set(title=f"({values})", xlabel="sample size", xticks=sizes, yscale="log")
     grid[0, 0].set_ylabel("MSE of reliability")

@@ -27,6 +27,7 @@ CORRECTED = {
     "log_survival": "Percentile",
     "likelihood": "Simplex on the likelihood",
     "misfit": "Simplex on Eq. (17)",
+    "helped": "Eq. (17), with help",
     "guess": "Random guess",
 }
 PROPER = ("mle", "mps", "log_survival", "likelihood")

@@ -44,6 +44,7 @@ def _corrected(times: tuple[float, ...]) -> dict[str, Estimator]:
         **{method: Fitter(method, scores=scores, tries=tries) for method, tries in TRIES.items()},
         "likelihood": partial(estimators.simplex_on_likelihood, times=times),
         "misfit": partial(estimators.simplex_on_misfit, times=times),
+        "helped": partial(estimators.simplex_helped, times=times),
         "guess": partial(estimators.guess, times=times),
     }
 

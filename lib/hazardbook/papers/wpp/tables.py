@@ -114,7 +114,7 @@ def statuses(simulations: Simulations) -> pd.DataFrame:
             "threshold at the first failure": int(rows["at_first"].sum()),
             "θ < 0.001": int((rows["theta"] < 1e-3).sum()),
         }
-        for method in (*PROPER, "misfit")
+        for method in (*PROPER, "misfit", "helped")
     )
 
 
@@ -128,12 +128,16 @@ def fitted_laws() -> pd.DataFrame:
     return pd.DataFrame([*laws, {"law": f"the {len(YEARS)} patients"} | {f"R({age})": alive(age) for age in AGES}])
 
 
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
 def tests(simulations: Simulations) -> pd.DataFrame:
     rows = []
     for law, group in simulations.tests.groupby("law", sort=False):
         row = {"law": law}
         for name, test in zip(("KS", "χ²"), group.itertuples(), strict=True):
-            row |= {name: test.statistic, f"{name} p": test.tabulated, f"{name} bootstrap p": test.bootstrap}
+            row |= {name: test.statistic, f"{name} p": test.tabulated, f"{name} p*": test.bootstrap}
         counts = _counts(simulations.bootstrap[simulations.bootstrap["law"] == law])
-        rows.append(row | {"boundary": counts["boundary"], "failed": counts["failed"]})
+        rows.append(row | {"boundary, failed": f"{counts['boundary']:,}, {counts['failed']:,}"})
     return pd.DataFrame(rows)
