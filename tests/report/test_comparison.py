@@ -147,3 +147,10 @@ def test_exported_text_stays_text(tmp_path):
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
     assert rows[0]["case"] == "'=1+1 & 50%_\\x" and float(rows[0]["mps"]) == table["mps"][0]
     assert r"=1+1 \& 50\%\_\textbackslash{}x & shape & bias" in (tmp_path / "t.tex").read_text()
+
+
+def test_a_gain_that_comes_from_rounding_is_flagged_and_intervals_remove_it():
+    days = np.ceil(stats.weibull_min(0.6, scale=4).rvs(400, random_state=0))
+    families = ["weibull", "lognormal", "kmofwe"]
+    assert "rounding alone" in hb.compare(days, families=families).conclusion
+    assert hb.compare(days - 1, upper=days, families=families).conclusion.startswith("Nothing beats")

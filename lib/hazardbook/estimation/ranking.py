@@ -93,6 +93,20 @@ def rank(families: Sequence[Family], fit: Callable[[Family], Result], progress: 
     )
 
 
+def _ties(entry: Entry) -> str:
+    """Coarse rounding heaps the data in a way that a flexible family can imitate."""
+    for part in entry.fit._estimates.problem.parts if entry.fit else ():
+        if isinstance(sample := part.sample, Lifetimes):
+            exact = sample.lower[0] == sample.upper[0]
+            units = np.bincount(np.unique(sample.lower[0][exact], return_inverse=True)[1], sample.count[0][exact])
+            if len(units) and units.max() >= max(4, 0.05 * units.sum()):
+                return (
+                    f" But {units.max():,.0f} failures share one time, and rounding alone can cause such a gain; "
+                    "if the times are rounded, give them as intervals."
+                )
+    return ""
+
+
 def conclusion(entries: Sequence[Entry]) -> str:
     """A plain sentence on whether anything beats the simple laws."""
     ranked = [(entry, entry.fit.aicc) for entry in entries if entry.fit and not entry.set_aside]
@@ -119,4 +133,6 @@ def conclusion(entries: Sequence[Entry]) -> str:
         if rival.status == "boundary"
         else ""
     )
-    return f"{rival.family.name} beats the best simple law, {name}, by {gain:.1f} in AICc: {strength}.{edge}"
+    return (
+        f"{rival.family.name} beats the best simple law, {name}, by {gain:.1f} in AICc: {strength}.{edge}{_ties(rival)}"
+    )

@@ -7,7 +7,9 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, GREY = PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#222222", "#808080"
@@ -88,9 +90,22 @@ def shared_legend(figure: Figure, columns: int = 5) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(columns, len(entries)))
 
 
+def _tidy_log_ticks(axis: Axis) -> None:
+    """0.3 and 10 in place of powers of ten, and no minor labels, which collide on a short axis."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_minor_formatter(NullFormatter())
+    if axis.isDefault_majloc and high < 300 * low:
+        subs = (1, 3) if high > 20 * low else (1, 2, 5)
+        axis.set_major_locator(LogLocator(subs=subs) if high > 5 * low else MaxNLocator(4))
+    if axis.isDefault_majfmt and (high < 300 * low or 1e-4 < low < high < 1e5):
+        axis.set_major_formatter("{x:g}")
+
+
 def png(figure: Figure) -> bytes:
     from PIL import Image
 
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
+        _tidy_log_ticks(axis)
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=140, facecolor="white", pil_kwargs={"compress_level": 0})
     # A palette of 256 colours looks the same and takes a third of the space.

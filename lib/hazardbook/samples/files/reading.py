@@ -168,4 +168,6 @@ def read_lifetimes(
         )
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
-    return FileLifetimes(sample.lower, sample.upper, sample.count, sample.entry, source, tuple(table.grid.notes))
+    other_is_used = _side_by_side and len(table.columns) == 2
+    notes = tuple(note for note in table.grid.notes if not (other_is_used and note.startswith("Did not use")))
+    return FileLifetimes(sample.lower, sample.upper, sample.count, sample.entry, source, notes)
