@@ -1,0 +1,65 @@
+"""The checkout's files agree with each other."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import hazardbook as hb
+from hazardbook._storage import PACKAGE, compendium_root
+from hazardbook.compendium.notebooks import notebook_paths
+
+ROOT = compendium_root()
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+LAYERS = ["kernel", "laws", "samples", "estimation", "simulation", "audit", "report", "papers", "compendium"]
+
+
+def test_the_conda_environment_has_the_same_requirements():
+    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip", "-e ."}
+    assert {*conda, *from_pip["pip"]} == expected
+
+
+def test_the_pins_satisfy_the_requirements_and_name_no_registry():
+    text = (ROOT / "pins.txt").read_text()
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)", text, re.MULTILINE))
+    assert "://" not in text
+    for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]):
+        assert pins[requirement.name] in requirement.specifier
+
+
+def test_one_version():
+    assert PROJECT["version"] == hb.__version__ == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
+
+
+def test_every_notebook_and_page_is_in_the_contents():
+    assert set(notebook_paths(ROOT)) == set(ROOT.glob("notebooks/*.ipynb"))
+    listed = set(re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text()))
+    assert listed == {path.stem for path in ROOT.glob("book/*.md")}
+
+
+@pytest.mark.parametrize("name", hb.__all__)
+def test_every_public_name_exists_and_is_documented(name):
+    assert getattr(hb, name) is not None
+    assert f"hazardbook.{name}" in (ROOT / "book/api.md").read_text() or f"| `{name}` |" in (
+        ROOT / "book/notation.md"
+    ).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        modules = [node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+        used = {module.split(".")[1] for module in modules if module and module.startswith("hazardbook.")}
+        assert not used & set(LAYERS[LAYERS.index(layer) + 1 :]), path
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys; from hazardbook.compendium.cli import _parser; _parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "argparse" in loaded and not {"numpy", "sympy", "numba", "pandas"} & set(loaded)
