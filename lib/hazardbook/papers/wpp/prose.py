@@ -118,9 +118,10 @@ def threshold(simulations: Simulations) -> str:
     passage = (
         f"The MLE puts the threshold at the first failure in {mle['at_first'].sum():,.0f} of {len(mle):,} samples."
     )
-    return passage + jumps.any() * (
-        f" To get the jump, it chooses γ > 1 in {jumps.sum():,} of the {len(jumps):,} where the true γ is "
-        "below 1."
+    if not jumps.any():
+        return passage
+    return passage + (
+        f" To get the jump, it chooses γ > 1 in {jumps.sum():,} of the {len(jumps):,} where the true γ is below 1."
     )
 
 
