@@ -47,6 +47,12 @@ def estimates_and_truth(run: pd.DataFrame) -> tuple[Array, Array]:
     return by_replicate(run, PARAMETERS), by_replicate(run, [f"true_{name}" for name in PARAMETERS])
 
 
+def mean_over_replicates(values: Array) -> Array:
+    """Fits without an estimate are passed over. A cell with none at all gets NaN, and no warning."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis=2) / (~np.isnan(values)).sum(axis=2)
+
+
 def averages(*runs: pd.DataFrame) -> pd.DataFrame:
     """The paper's two measures, indexed by ``KEYS``. Unlike ``performance``, it keeps searches that were cut short."""
     pieces = []
@@ -56,8 +62,8 @@ def averages(*runs: pd.DataFrame) -> pd.DataFrame:
         rows = labels.merge(pd.DataFrame({"estimand": PARAMETERS}), how="cross")
         measures = {
             "truth": truth[:, :, 0],
-            "mean": np.nanmean(estimates, axis=2),
-            "rmse": np.sqrt(np.nanmean((estimates - truth) ** 2, axis=2)),
+            "mean": mean_over_replicates(estimates),
+            "rmse": np.sqrt(mean_over_replicates((estimates - truth) ** 2)),
         }
         pieces.append(rows.assign(**{name: values.ravel() for name, values in measures.items()}))
     return pd.concat(pieces).set_index(KEYS)
