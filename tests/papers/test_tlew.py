@@ -21,10 +21,11 @@ from hazardbook.papers.tlew.procedure import (
     solve_as_printed,
     solve_half_repaired,
 )
-from hazardbook.papers.tlew.scores import Scores, paired_ratio
+from hazardbook.papers.tlew.scores import Scores
 from hazardbook.papers.tlew.settings import Settings
 from hazardbook.papers.tlew.studies import error_at_failures, studies
 from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.simulation.performance import paired_ratio
 
 LAW = {"alpha": 2.0, "theta": 1.5, "beta": 1.7, "gamma": 0.4, "eta": 2.0}
 SMALL = Settings(replications=2, sample_sizes=(30,), percent_failed=(50,), parameter_sets=((2, 1, 2, 1, 1),))

@@ -144,7 +144,7 @@ def closer_look(results: Results) -> str:
     return (
         f"{outcome} Its IMSE is {ratio_range(scores, 'moments')} times that of MLE {RANGES['ise_seen']}, and "
         f"{ratio_range(scores, 'moments', 'ise')} times {RANGES['ise']}.\n\n"
-        "The plain Weibull fit trades bias for variance, so it can win even though the data come from a TLEW law. "
+        "The plain Weibull fit has more bias but less variance, so it can win although the data are TLEW. "
         f"Its ratio {RANGES['ise']} is {ratio_range(scores, 'weibull', 'ise')}."
     )
 

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from hazardbook._types import Array
 from hazardbook.audit.tolerance import critical_value
-from hazardbook.simulation.performance import mean_and_error, performance
+from hazardbook.simulation.performance import paired_ratio, performance
 
 METHODS = {
     "printed": "Moments as printed",
@@ -17,16 +15,6 @@ METHODS = {
     "weibull": "Weibull MLE",
 }
 RANGES = {"ise_seen": "at the failure times", "ise": "over the whole life"}
-
-
-def paired_ratio(errors: Array, reference: Array) -> tuple[float, float]:
-    """The ratio of two means over the replicates that have both, with its delta-method Monte Carlo error."""
-    both = ~np.isnan(errors + reference)
-    if not both.any():
-        return np.nan, np.nan
-    scale = reference[both].mean()
-    ratio = float(errors[both].mean() / scale)
-    return ratio, mean_and_error((errors[both] - ratio * reference[both]) / scale)[1]
 
 
 @dataclass(frozen=True)
