@@ -63,7 +63,7 @@ def test_the_quadrature_matches_a_dense_grid(index, n, k, pooled, as_printed):
 
 def test_the_quadrature_matches_the_sampler():
     prior, values = Prior(3), PRINTED_SETS[3]
-    pair = trial(values, 15, 3).sample[0], trial(values, 100, 10).sample[1]  # a plateau, and a thin ridge
+    pair = trial(values, 15, 3).sample[0], trial(values, 100, 30).sample[1]  # a plateau, and a thin ridge
     flat = stats.loguniform(*prior.limits)
     priors = {"alpha": flat, "beta": flat, "lam": stats.gamma(prior.shape, scale=prior.limits[1])}
     sampled = [hb.fit(hb.efwe, series, method="bayes", priors=priors).draws for series in pair]

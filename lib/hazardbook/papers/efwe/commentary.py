@@ -35,7 +35,7 @@ def on_exact_values() -> str:
         f"most. The printed ones add up to {first + second:.3f}.\n\n"
         "No reading reproduces the printed values, but the second comes nearest. It misses one set by "
         f"{misses[-1]:.2f} and the others by {span(misses[:-1])}. That reading counts all of the strength's missing "
-        "mass as survival, which would explain why every printed value is high."
+        "mass as survival, which may be why the printed values are so high."
     )
 
 

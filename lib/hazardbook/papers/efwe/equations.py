@@ -104,7 +104,7 @@ def _reliability(ledger: Ledger) -> None:
     ledger.equation(
         "Eq. (8)",
         r"$R = \int_0^\infty F_Y f_X\,dx$",
-        abs(integral / derived - 1),
+        abs(integral / float(derived) - 1),
         note="It is P(Y < X) under (1), where a tie at 0 counts as a failure. The second line lacks the bracket round "
         f"$F_Y$, which is supplied here. {_MAY_BE_CONVERSION}",
     )

@@ -26,7 +26,7 @@ def describe(values: Values) -> str:
 
 @cache
 def _raw_moments(values: Values) -> list[float]:
-    return list(efwe(*values).moment(range(5)))
+    return [float(efwe(*values).moment(order)) for order in range(5)]
 
 
 def moment_about(values: Values, order: int, centre: float, mass: float) -> float:
