@@ -202,7 +202,7 @@ def test_the_page_survives_one_cell_in_which_every_printed_fit_fails(results):
     assert results.scores.count("printed", "failed") == 2
     passages = (prose.ridge, prose.solver, prose.units, prose.link, prose.averages, prose.refits, prose.closer_look)
     assert not any("nan" in passage(results).split() for passage in passages)
-    assert "0 of 2 samples" in prose.advice(results)
+    assert "0 of 2 samples, and the IMSE is undefined" in prose.advice(results)
     assert tables.statuses(results.scores).iloc[:, 1:].sum(axis=1).tolist() == [2] * 5
     assert tables.record(results.scores).iloc[:, 2:].sum(axis=1).tolist() == [1] * 4
     assert len(figures.imse(results.scores).axes) == len(figures.against_mle(results.scores).axes) == 1

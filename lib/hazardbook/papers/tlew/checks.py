@@ -136,6 +136,13 @@ def ratio_range(scores: Scores, method: str, score: str = "ise_seen") -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def printed_imse(scores: Scores) -> str:
+    """How the IMSE as printed compares with MLE's. There is none if β puts every start on a pole."""
+    if scores.of("printed")["ratio"].isna().all():
+        return "undefined, since every fit fails, unlike"
+    return f"{ratio_range(scores, 'printed')} times"
+
+
 def wins(analyses: list[Analysis], rivals: Iterable[str]) -> int:
     return sum(analysis.lead_over(rivals) > 0 for analysis in analyses)
 
@@ -195,7 +202,7 @@ def check_conclusions(ledger: Ledger, analyses: list[Analysis], scores: Scores) 
         "Recommendation 1",
         "Use the method of moments for small and medium Type II censored samples from this law.",
         scores.keeps_up("printed"),
-        f"The IMSE {RANGES['ise_seen']} is {ratio_range(scores, 'printed')} times that of MLE as printed, and "
+        f"The IMSE {RANGES['ise_seen']} is {printed_imse(scores)} that of MLE as printed, and "
         f"{ratio_range(scores, 'moments')} times with corrected equations.",
         amended={"use the corrected moment equations": scores.keeps_up("moments")},
     )
@@ -224,6 +231,6 @@ def check_conclusions(ledger: Ledger, analyses: list[Analysis], scores: Scores) 
         "Five moment equations estimate the TLEW law's reliability from Type II censored data.",
         depends_on_split() and scores.keeps_up("printed"),
         "Only four parameters can be identified, and neither side of the equations is a moment of this law. In "
-        f"simulation their IMSE is {ratio_range(scores, 'printed')} times that of maximum likelihood. Once they are "
+        f"simulation their IMSE is {printed_imse(scores)} that of maximum likelihood. Once they are "
         f"corrected, it is {ratio_range(scores, 'moments')} times.",
     )

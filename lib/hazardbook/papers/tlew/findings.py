@@ -5,7 +5,7 @@ import numpy as np
 from hazardbook.audit.ledger import Finding, Ledger
 from hazardbook.audit.tolerance import EQUATION_TOLERANCE
 from hazardbook.laws.tlew import tlew
-from hazardbook.papers.tlew.checks import ratio_range, wins
+from hazardbook.papers.tlew.checks import printed_imse, ratio_range, wins
 from hazardbook.papers.tlew.equations import SHARE, depends_on_split, frechet_gap, moment, series
 from hazardbook.papers.tlew.nebulizer import FAILURES, LAST, SIMPLE, Analysis
 from hazardbook.papers.tlew.scores import Scores
@@ -64,7 +64,7 @@ def _about_the_method(verdicts: dict[str, str], scores: Scores) -> list[Finding]
             "changes the conclusion",
             f"Started at the true values, a solver found a root of Eqs. (15) to (19) in "
             f"{scores.count('printed', 'converged'):,} of {scores.count('printed'):,} simulated samples. The IMSE at "
-            f"the failure times was {ratio_range(scores, 'printed')} times that of maximum likelihood. With the "
+            f"the failure times was {printed_imse(scores)} that of maximum likelihood. With the "
             f"equations corrected, the ratio was {ratio_range(scores, 'moments')}, and over the whole life "
             f"{ratio_range(scores, 'moments', 'ise')}.",
             "Recommend the corrected equations, or maximum likelihood.",

@@ -4,7 +4,7 @@ import numpy as np
 
 from hazardbook.laws.tlew import tlew
 from hazardbook.papers.tlew.chapter import Results
-from hazardbook.papers.tlew.checks import ratio_range, wins
+from hazardbook.papers.tlew.checks import printed_imse, ratio_range, wins
 from hazardbook.papers.tlew.nebulizer import FAILURES, LAST, SIMPLE
 from hazardbook.papers.tlew.procedure import STEPS
 from hazardbook.papers.tlew.scores import RANGES
@@ -128,7 +128,7 @@ def advice(results: Results) -> str:
     outcome = "is not refuted by this run" if scores.keeps_up("printed") else "does not hold"
     return (
         f"As printed, the advice {outcome}. The solver finds a root in {scores.count('printed', 'converged'):,} of "
-        f"{scores.count('printed'):,} samples, and the IMSE is {ratio_range(scores, 'printed')} times that of MLE. "
+        f"{scores.count('printed'):,} samples, and the IMSE is {printed_imse(scores)} that of MLE. "
         f"With true moments but the censoring ignored, the ratio is {ratio_range(scores, 'half')}. With the corrected "
         f"equations it is {ratio_range(scores, 'moments')}."
     )
