@@ -35,7 +35,7 @@ def samples(trial: Trial, generator: str) -> Array:
     if (reading := GENERATORS[generator]) is None:
         return trial.sample.times
     shape, scale, shift = reading(**trial.law.params)
-    return shift + gamma(shape, scale).isf(trial.law.sf(trial.sample.times))
+    return shift + gamma(shape, scale).time_at(printed.machine.log(-trial.law.logsf(trial.sample.times)))
 
 
 def _truth(trial: Trial) -> Array:
@@ -103,7 +103,7 @@ def _scored(trial: Trial, columns: Mapping[str, Any], times: Sequence[float]) ->
 
 
 def _corrected_density(x: Array, *params: Array) -> Array:
-    return Law(wpp, dict(zip(wpp.names, params, strict=True))).pdf(x)
+    return printed.machine.exp(Law(wpp, dict(zip(wpp.names, params, strict=True))).logpdf(x))
 
 
 def simplex_on_misfit(trial: Trial, times: Sequence[float]) -> dict[str, Any]:
@@ -143,7 +143,7 @@ def simplex_helped(trial: Trial, times: Sequence[float]) -> dict[str, Any]:
 
     def objective(points: Array, rows: Array) -> Array:
         x = trial.sample.times[rows]
-        density = laws_in_rows(wpp, problem.space.params(points)).pdf(x)
+        density = _corrected_density(x, *laws_in_rows(wpp, problem.space.params(points)).params.values())
         values = (density * (density - 2 * x)).mean(axis=1)
         return np.where(np.isfinite(values), values, np.inf)
 

@@ -92,7 +92,7 @@ def reliability(simulations: Simulations) -> str:
         f"cells, the best is {_listed([f'{CORRECTED[m]} in {count}' for m, count in best.items()])}. Counting "
         f"survivors, with no model, scores {span(simulations.counting_mse / errors['mle'], 3)}. The simplex on "
         f"Eq. (17) scores {span(simulations.against_mle('misfit'))}, after a median of {steps:.0f} steps. With help it "
-        f"scores {span(simulations.against_mle('helped'))}, which is the cost of the objective itself."
+        f"scores {span(simulations.against_mle('helped'))}, which measures the objective apart from the early stop."
     )
 
 
