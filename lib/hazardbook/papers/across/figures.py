@@ -43,10 +43,10 @@ def _bars(rows: pd.DataFrame) -> Any:
     return np.array([rows["ratio"] * (1 - 1 / factor), rows["ratio"] * (factor - 1)])
 
 
-def _label_off_scale(axes: Axes, ratio: float, point: tuple[float, float], far: bool) -> None:
-    """Every other label is set ``far`` from its point, since neighbours would overlap."""
+def _label_off_scale(axes: Axes, ratio: float, point: tuple[float, float], lower: bool) -> None:
+    """Every other label is set ``lower``, since neighbours would overlap."""
     inward, side = (1, "left") if ratio < point[0] else (-1, "right")
-    offset = (inward * (26 if far else 6), 0)
+    offset = (6 * inward, -2.5 if lower else 1.5)
     axes.annotate(figures(ratio, 2), point, offset, textcoords="offset points", ha=side, va="center", size=8)
 
 
@@ -136,7 +136,7 @@ def methods(results: Results) -> Figure:
                 edge = min(max(ratio, low), high)
                 axes.errorbar(edge, height, xerr=_bars(row) if edge == ratio else None, color=colour, lw=1, **look)
                 if edge != ratio:
-                    _label_off_scale(axes, ratio, (edge, height), far=place % 2 == 1)
+                    _label_off_scale(axes, ratio, (edge, height), lower=place % 2 == 1)
         axes.set(title=family_name(law.family.name), xscale="log", xlim=(low / 1.06, high * 1.06))
         axes.set_xticks([0.5, 0.7, 1, 1.4, 2], ["0.5", "0.7", "1", "1.4", "2"])
         axes.set_xlabel("error relative to MLE")

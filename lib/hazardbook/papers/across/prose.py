@@ -51,10 +51,9 @@ def _true_families(results: Results) -> list[str]:
 
 def _data_lesson(results: Results) -> str:
     wins = sum(item.excess[list(PAPERS)].min() <= -WEAK for item in results.data)
-    return (
-        f"The papers' laws beat the best simple law, by {WEAK:g} or more in AICc, on {wins or 'none'} of the "
-        f"{len(results.data)} real samples."
-    )
+    opening = f"On {wins} of the" if wins else "On none of the"
+    verb = "a paper's law beats" if wins else "does any paper's law beat"
+    return f"{opening} {len(results.data)} real samples {verb} the best simple law by {WEAK:g} or more in AICc."
 
 
 def _break_even(results: Results, rival: str, percent: int) -> str:
@@ -82,13 +81,13 @@ def _method_lesson(results: Results) -> str:
     leader, medians = table.index[0], table["median"]
     gain = f", at {medians.min():.2f} times that of maximum likelihood" * (leader != "mle")
     risk = (
-        f" But {_IN_WORDS[worst['method']]} has {figures(worst['ratio'], 2)} times it for {_cell(worst)}."
+        f" In the worst case the ratio is {figures(worst['ratio'])}: {_IN_WORDS[worst['method']]} on {_cell(worst)}."
         if worst["ratio"] > medians.max()
         else ""
     )
     return (
         f"Of {len(table)} methods, {_IN_WORDS[leader]} has the lowest typical error in the survival curve{gain}. "
-        f"None is typically above {medians.max():.2f} times the error of maximum likelihood.{risk}"
+        f"No method's typical ratio to maximum likelihood is above {medians.max():.2f}.{risk}"
     )
 
 

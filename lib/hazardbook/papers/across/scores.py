@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
-from hazardbook.audit.tolerance import critical_value
+from hazardbook.audit.tolerance import NOMINAL_RATE
 from hazardbook.simulation.performance import paired_ratio, performance
 
 _SIDES = {"better": -1, "level": 0, "worse": 1}
@@ -25,8 +26,10 @@ def against(runs: Iterable[pd.DataFrame], reference: str) -> pd.DataFrame:
         ]
         parts.append(part)
     table = pd.concat(parts, ignore_index=True)
-    # A ratio of skewed errors is nearer to normal on the log scale. The margin allows for the number of cells.
-    margin = critical_value(int((table["method"] == reference).sum())) * table["ratio_se"] / table["ratio"]
+    # A ratio of skewed errors is nearer to normal on the log scale. The margin allows for the number of cells, and
+    # Student's t keeps a run of a few replications from finding clear differences in its noise.
+    level = 1 - NOMINAL_RATE / (2 * (table["method"] == reference).sum())
+    margin = stdtrit(table["used"] - 1, level) * table["ratio_se"] / table["ratio"]
     distance = np.log(table["ratio"])
     return table.assign(side=np.where(distance.abs() > margin, np.sign(distance), 0).astype(int))
 
