@@ -20,6 +20,10 @@ def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
 
 
+def _cells(count: int) -> str:
+    return "the one cell" if count == 1 else f"{count} cells"
+
+
 def _of(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     return rows[rows["method"] == method]
 
@@ -57,8 +61,8 @@ def newton(simulations: Simulations) -> str:
     printed = arithmetic.reliabilities().pipe(_of, PER)
     return (
         f"With i/(n+1), {(endings == FLAT).sum():,} of {len(endings):,} searches end at a flat root, and "
-        f"{(endings == ROOT).sum():,} at a proper one. The paper's own percentile estimates look like points on such a "
-        f"path: every θ is below {np.ceil(printed['theta'].max() * 100) / 100:.2f}, and every reliability is above "
+        f"{(endings == ROOT).sum():,} at a proper one. The paper's own percentile estimates are nearly flat "
+        f"too: every θ is below {np.ceil(printed['theta'].max() * 100) / 100:.2f}, and every reliability is above "
         f"{np.floor(printed['at_estimates'].min() * 100) / 100:.2f}. Their errors seem small because the “real” values "
         "are close to 1 as well."
     )
@@ -76,8 +80,8 @@ def simplex(simulations: Simulations) -> str:
         f"{(printed['time'].astype(float) < printed['lam']).sum()} entries are at a time below the estimated λ.\n\n"
         "The stopping rule has a trap of its own. One very long lifetime adds nearly the same huge term to the "
         "objective at every row, so the relative spread is tiny at once. On samples from the corrected law, a simplex "
-        f"started at the truth takes no step at all in {(heavy['steps'] == 0).sum():,} of {len(heavy):,} runs. It then "
-        "returns a starting row, and looks very accurate."
+        f"started at the truth takes no step at all in {(heavy['steps'] == 0).sum():,} of {len(heavy):,} runs. Such a "
+        "run returns a starting row, and looks very accurate."
     )
 
 
@@ -88,8 +92,8 @@ def reliability(simulations: Simulations) -> str:
     return (
         f"Relative to MLE, the MSE of reliability is {span(simulations.against_mle('mps'), 3)} for MPS, "
         f"{span(simulations.against_mle('log_survival'), 3)} for the percentile method, and "
-        f"{span(simulations.against_mle('likelihood'), 3)} for the simplex on the likelihood. Of the {len(errors)} "
-        f"cells, the best is {_listed([f'{CORRECTED[m]} in {count}' for m, count in best.items()])}. Counting "
+        f"{span(simulations.against_mle('likelihood'), 3)} for the simplex on the likelihood. Over "
+        f"{_cells(len(errors))}, the best is {_listed([f'{CORRECTED[m]} in {count}' for m, count in best.items()])}. Counting "
         f"survivors, with no model, scores {span(simulations.counting_mse / errors['mle'], 3)}. The simplex on "
         f"Eq. (17) scores {span(simulations.against_mle('misfit'))}, after a median of {steps:.0f} steps. With help it "
         f"scores {span(simulations.against_mle('helped'))}, which measures the objective apart from the early stop."
@@ -106,7 +110,7 @@ def parameters(simulations: Simulations) -> str:
     shortfall = np.nanmedian(mle["loglik"].to_numpy() + simplex["objective"].to_numpy())
     return (
         "This makes the MSE of a parameter a poor judge, for it rewards a search that stays where it began. Over "
-        f"{cells} cells, the simplex on Eq. (17) beats the percentile method for {won('misfit')}. The random guess, "
+        f"{_cells(cells)}, the simplex on Eq. (17) beats the percentile method for {won('misfit')}. The random guess, "
         f"which never sees the data, beats it for {won('guess')}. The simplex on the likelihood also tends to stop "
         f"near its start: its log-likelihood ends a median of {shortfall:.1f} below the MLE's."
     )
