@@ -161,7 +161,7 @@ def payoff(results: Results) -> str:
             for percent in results.settings.percent_failed
         )
         paragraphs.append(
-            f"When the truth is {family_name(law.family.name)}, the extra parameters are not needed. As a median over "
+            f"When the truth is {family_name(law.family.name)}, a simple law is enough. As a median over "
             f"the sizes, the error of {family_name(large_family(law).name)} relative to a Weibull fit is {medians}."
         )
     paragraphs.append(_statuses(large, "fits of the papers' families") + " " + _statuses(rivals, "fits of the rivals"))
