@@ -139,7 +139,7 @@ def test_the_ledger_filters(visit, site):
     for key, value in wanted.items():
         page.select_option(f"select[name={key}]", value)
     expected = [row["item"] for row in ledger(site) if wanted.items() <= row.items()]
-    assert expected and page.locator("#hb-ledger tbody tr:visible td:nth-child(2)").all_inner_texts() == expected
+    assert expected and page.locator("#hb-ledger tbody tr:visible td:first-child a").all_inner_texts() == expected
     page.fill("#hb-ledger input[name=text]", "no such words")
     assert page.locator("#hb-ledger tbody tr:visible").count() == 0
 

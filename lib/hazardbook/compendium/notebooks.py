@@ -30,6 +30,7 @@ from hazardbook.papers.settings import NotebookSettings, assignments
 from hazardbook.simulation.fingerprint import environment
 from hazardbook.simulation.progress import PROGRESS_FILE
 
+_FOLD_LABELS = {"parameters": "parameters, at their quick values", "injected-parameters": "parameters of this run"}
 _CLOCK_ONLY = "{desc}: {elapsed}"  # until the notebook reaches a study
 
 
@@ -217,6 +218,8 @@ def _tidied(notebook: dict[str, Any]) -> dict[str, Any]:
         if cell["cell_type"] == "code" and not {"hide-input", "remove-input", "show-input"} & set(tags):
             tags = [*tags, "hide-input"]
         cell["metadata"] = {"tags": tags} if tags else {}
+        for tag in _FOLD_LABELS.keys() & set(tags):
+            cell["metadata"]["mystnb"] = {"code_prompt_show": _FOLD_LABELS[tag]}
     return notebook
 
 

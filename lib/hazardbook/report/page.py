@@ -163,7 +163,7 @@ def verdict(ledger: Ledger, settings: Any) -> None:
     html = (
         f'<div class="hb-verdict" id="verdict"><p><b>The claim.</b> {escape(claim.text)}</p>'
         f"<p><b>{'It holds.' if claim.holds else 'It does not hold.'}</b> {escape(claim.reason)}</p>"
-        f"{verdict_bar(rows['verdict'])}<ul>{headlines}</ul>{size}</div>"
+        f"{verdict_bar(rows)}<ul>{headlines}</ul>{size}</div>"
     )
     _show(
         {"text/html": html},

@@ -46,7 +46,7 @@ def _cell(value: Any, form: Format | None) -> str:
     if value is None or value is pd.NA or (numeric and math.isnan(value)):
         text = "–"
     elif form is not None:
-        text = form(value) if callable(form) else format(value, form)
+        text = form(value) if callable(form) else re.sub("^-", "−", format(value, form))
     elif pd.api.types.is_bool(value):
         text = "yes" if value else "no"
     else:
@@ -74,14 +74,17 @@ def verdict_badge(verdict: str) -> Html:
     return Html(f'<span class="hb-badge hb-{verdict}">{VERDICT_MARKS[verdict]} {verdict.replace("_", " ")}</span>')
 
 
-def verdict_bar(verdicts: pd.Series) -> Html:
-    counts = {verdict: int((verdicts == verdict).sum()) for verdict in VERDICT_MARKS}
+def verdict_bar(rows: pd.DataFrame) -> Html:
+    """The count of each verdict in a ledger, and of the agreements whose tolerance is too wide to say much."""
+    counts = {verdict: int((rows["verdict"] == verdict).sum()) for verdict in VERDICT_MARKS}
     bar = "".join(
         f'<span class="hb-{verdict}" style="flex:{count}"></span>' for verdict, count in counts.items() if count
     )
     key = " ".join(
         f'<span class="hb-count">{verdict_badge(verdict)} {count:,}</span>' for verdict, count in counts.items()
     )
+    if weak := int((rows["weak"].astype(str) == "True").sum()):
+        key += f" <span>Of the agreements, {weak:,} {'rests' if weak == 1 else 'rest'} on a wide tolerance.</span>"
     return Html(f'<div class="hb-bar" aria-hidden="true">{bar}</div><div class="hb-key">{key}</div>')
 
 

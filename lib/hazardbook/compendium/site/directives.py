@@ -25,6 +25,16 @@ def _number(text: str, digits: int) -> str:
         return text or "–"
 
 
+def _item(record: Record, row: dict[str, str]) -> Html:
+    return Html(f"{row['paper']}: {_place_link(record, row['place'], row['item'])}<br>{verdict_badge(row['verdict'])}")
+
+
+def _recomputed(row: dict[str, str]) -> str:
+    value = _number(row["recomputed"], 5)
+    has_tolerance = row["kind"] == "number" and row["recomputed"] and row["tolerance"]
+    return f"{value} ± {_number(row['tolerance'], 2)}" if has_tolerance else value
+
+
 class Generated(SphinxDirective):
     has_content = True
     optional_arguments = 1
@@ -59,7 +69,7 @@ class Verdicts(Generated):
             link = _place_link(record, "verdict", record.title.partition(":")[0])
             cards.append(
                 f'<div class="hb-paper"><div>{link}<br>{outcome}</div>'
-                f"<div>{escape(claim['text'])}{verdict_bar(pd.DataFrame(record.ledger)['verdict'])}</div></div>"
+                f"<div><i>Claim:</i> {escape(claim['text'])}{verdict_bar(pd.DataFrame(record.ledger))}</div></div>"
             )
         quick = not all(record.audit["full_size"] for record in self.papers)
         note = (
@@ -77,12 +87,9 @@ class LedgerTable(Generated):
         pairs = [(record, row) for record in self.papers for row in record.ledger]
         table = pd.DataFrame(
             {
-                "paper": row["paper"],
-                "item": _place_link(record, row["place"], row["item"]),
-                "verdict": verdict_badge(row["verdict"]),
+                "item": _item(record, row),
                 "printed": row["printed"],
-                "recomputed": _number(row["recomputed"], 5),
-                "tolerance": _number(row["tolerance"], 2),
+                "recomputed ± tolerance": _recomputed(row),
                 "note": Html(f'{escape(row["note"])} <a href="{source_link(row["source"])}">check</a>'),
             }
             for record, row in pairs
