@@ -6,7 +6,7 @@ from hazardbook._types import Array
 from hazardbook.papers.wpp.printed import POSITIONS, machine, percentile_terms, reliability
 
 STEPS = 50
-SOLVED = 1e-8  # the largest of the four sums at a root
+SOLVED = 1e-6  # the largest of the four sums at a root
 LEVEL = 0.01  # a curve that falls by less than this over the whole sample is flat
 ENDINGS = ("proper root", "flat root", "negative root", "undefined", "no root")
 ROOT, FLAT, NEGATIVE, UNDEFINED, EXHAUSTED = range(5)

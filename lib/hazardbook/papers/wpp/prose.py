@@ -89,11 +89,12 @@ def reliability(simulations: Simulations) -> str:
     errors = pd.DataFrame({method: simulations.reliability_mse(method) for method in PROPER})
     steps = _of(simulations.corrected, "misfit")["steps"].median()
     best = errors.fillna(np.inf).idxmin(axis=1).value_counts()
+    winners = _listed([f"{CORRECTED[method]} in {count}" for method, count in best.items()])
     return (
         f"Relative to MLE, the MSE of reliability is {span(simulations.against_mle('mps'), 3)} for MPS, "
         f"{span(simulations.against_mle('log_survival'), 3)} for the percentile method, and "
         f"{span(simulations.against_mle('likelihood'), 3)} for the simplex on the likelihood. Over "
-        f"{_cells(len(errors))}, the best is {_listed([f'{CORRECTED[m]} in {count}' for m, count in best.items()])}. Counting "
+        f"{_cells(len(errors))}, the best is {winners}. Counting "
         f"survivors, with no model, scores {span(simulations.counting_mse / errors['mle'], 3)}. The simplex on "
         f"Eq. (17) scores {span(simulations.against_mle('misfit'))}, after a median of {steps:.0f} steps. With help it "
         f"scores {span(simulations.against_mle('helped'))}, which measures the objective apart from the early stop."
@@ -172,7 +173,7 @@ def ambiguities(simulations: Simulations) -> list[tuple[str, str, str]]:
         (
             "Which gamma law is sampled",
             "Shape α and scale θ, shifted by λ",
-            "It uses the stated values and respects x ≥ λ. Over four readings, with K₁ as printed or amended, "
+            "It uses the stated values and respects x ≥ λ. Over four readings, as printed and amended, "
             f"{(newton['ending'] == ROOT).sum():,} of {len(newton):,} Newton searches find a proper root.",
         ),
         ("Which plotting position is used", "Both, and Blom's", "(i + 0.375)/(n + 0.25) fails in every sample."),

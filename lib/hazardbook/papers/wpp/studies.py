@@ -7,19 +7,21 @@ from typing import Any
 from hazardbook.laws.wpp import wpp
 from hazardbook.papers.wpp import estimators
 from hazardbook.papers.wpp.estimators import GENERATORS, percentiles_as_printed, simplex_as_printed
-from hazardbook.papers.wpp.printed import POSITIONS
 from hazardbook.papers.wpp.settings import Settings
 from hazardbook.papers.wpp.thalassemia import YEARS, fits, misfit
 from hazardbook.samples.schemes import Complete
 from hazardbook.simulation.design import Cell, Estimator, Fitter
 from hazardbook.simulation.study import Study
 
-TRIES = {"mle": 4, "mps": 2, "log_survival": 2}  # data-driven starts for each fit; the likelihood's are the cheapest
+TRIES = {"mle": 3, "mps": 2, "log_survival": 2}  # data-driven starts for each fit; the likelihood's are the cheapest
 
 
 def _as_printed(times: tuple[float, ...]) -> dict[str, Estimator]:
     return {
-        **{position: partial(percentiles_as_printed, times=times, position=position) for position in POSITIONS},
+        **{
+            position: partial(percentiles_as_printed, times=times, position=position)
+            for position in ("mean", "shifted")
+        },
         "simplex": partial(simplex_as_printed, times=times),
     }
 
@@ -27,6 +29,7 @@ def _as_printed(times: tuple[float, ...]) -> dict[str, Estimator]:
 def _readings(times: tuple[float, ...]) -> dict[str, Estimator]:
     variants: dict[str, Callable[..., Any]] = {
         "mean": percentiles_as_printed,
+        "blom": partial(percentiles_as_printed, position="blom"),
         "amended": partial(percentiles_as_printed, amended=True),
         "simplex": simplex_as_printed,
         "from_truth": partial(simplex_as_printed, from_truth=True),

@@ -8,6 +8,7 @@ from hazardbook.estimation.solving import STATUSES
 from hazardbook.laws.wpp import wpp
 from hazardbook.papers.wpp import derived
 from hazardbook.papers.wpp.arithmetic import SYMBOLS
+from hazardbook.papers.wpp.estimators import MAIN
 from hazardbook.papers.wpp.figures import PAIRS
 from hazardbook.papers.wpp.newton import ENDINGS
 from hazardbook.papers.wpp.results import AS_PRINTED, CORRECTED, PROPER, Simulations
@@ -37,10 +38,13 @@ def design(settings: Settings) -> pd.DataFrame:
 
 
 def newton_endings(simulations: Simulations) -> pd.DataFrame:
-    rows = simulations.printed.dropna(subset="ending")
+    variants = simulations.readings.astype({"method": str})
+    variants = variants[variants["method"].isin([f"{MAIN}|blom", f"{MAIN}|amended"])]
+    variants["method"] = variants["method"].str.removeprefix(f"{MAIN}|")
+    rows = pd.concat([simulations.printed.astype({"method": str}), variants]).dropna(subset="ending")
     return pd.DataFrame(
         {"method": AS_PRINTED[method]} | {name: int((group == k).sum()) for k, name in enumerate(ENDINGS)}
-        for method, group in rows.groupby("method", observed=True)["ending"]
+        for method, group in rows.groupby("method", sort=False)["ending"]
     )
 
 
