@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from hazardbook.estimation.quantities import laws_in_rows
 from hazardbook.laws.kmofwe import kmofwe
@@ -29,11 +28,6 @@ _OTHER_LOOKS: dict[str, dict[str, Any]] = {
     "free p": {"color": BLUE, "marker": "o", "markerfacecolor": "white", "linestyle": "--"},
     "baseline": {"color": BLACK, "marker": "X", "linestyle": ":"},
 }
-
-
-def _plain_ticks(axis: Axis, subs: Sequence[float] = (1,)) -> None:
-    """For a logarithmic axis: 0.3 and 10, not powers of ten."""
-    axis.set(major_locator=LogLocator(subs=subs), major_formatter="{x:g}", minor_formatter=NullFormatter())
 
 
 def shapes(settings: Settings) -> Figure:
@@ -82,7 +76,6 @@ def rmse_against_size(results: Results) -> Figure:
         top.set(title=title.capitalize(), xticks=results.settings.sample_sizes)
         bottom.set(xlabel="n", xticks=results.settings.censored_sample_sizes)
     grid[0, 0].set(ylabel="RMSE / truth, complete", yscale="log")
-    _plain_ticks(grid[0, 0].yaxis, (1, 3))
     grid[1, 0].set_ylabel("RMSE / truth, censored")
     shared_legend(figure, 4)
     return figure
@@ -90,11 +83,7 @@ def rmse_against_size(results: Results) -> Figure:
 
 def entries(results: Results) -> Figure:
     groups = {"Tables 1.a to 1.c, complete": "1", "Tables 2.a to 2.c, censored": "2"}
-    figure = agreement(results.ledger, {title: [place(n + key) for key in PRINTED_SETS] for title, n in groups.items()})
-    for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            _plain_ticks(axis, (1, 3))
-    return figure
+    return agreement(results.ledger, {title: [place(n + key) for key in PRINTED_SETS] for title, n in groups.items()})
 
 
 def escape(paths: Sequence[Escape]) -> Figure:
@@ -125,8 +114,6 @@ def ridge(results: Results) -> Figure:
         axes.plot(law.params["a"], law.params[name], "*", color=VERMILION, markersize=13, label="the truth")
         axes.set(title=f"Estimates of a and {SYMBOLS[name]}", xscale="log", yscale="log")
         axes.set(xlabel="a", ylabel=SYMBOLS[name])
-        for axis in (axes.xaxis, axes.yaxis):
-            _plain_ticks(axis)
     times = np.linspace(0, law.isf(0.005), 41)
     params = {name: fits[name].to_numpy() for name in PARAMETERS} | {"p": np.full(len(fits), law.params["p"])}
     right.plot(times, laws_in_rows(kmofwe, params).sf(times).T, "-", color=BLUE, alpha=0.15, linewidth=0.8)
@@ -162,7 +149,6 @@ def sensitivity(results: Results) -> Figure:
         top.set_title(title)
         bottom.set_xticks(range(len(variants)), list(variants.values()), fontsize=8.5)
     grid[0, 0].set(ylabel="RMSE / truth", yscale="log")
-    _plain_ticks(grid[0, 0].yaxis)
     grid[1, 0].set(ylabel="curve error × 1,000", ylim=(0, None))
     shared_legend(figure, 6)
     return figure

@@ -153,8 +153,8 @@ def advice(results: Results) -> str:
     shares = _listed([f"{share:.0%}" for share in simpler.index[simpler]], "or")
     complete = table.loc[1.0].loc["mle"]
     return (
-        f"- **With complete samples, use {near_best(1.0)}.** This names every method within {CLOSE:.0%} of the "
-        f"lowest curve error. Percentile estimation has {ratio_to_mle(results, 'percentile', 1):.2f} times that of "
+        f"- **With complete samples, use {near_best(1.0)}.** Any other method is over {CLOSE:.0%} behind the "
+        f"best in curve error. Percentile estimation has {ratio_to_mle(results, 'percentile', 1):.2f} times that of "
         "MLE. MPS has the merit that its objective is bounded.\n"
         f"- **With only {heaviest:.0%} failed, use {near_best(heaviest)}**, by the same rule. But methods differ by "
         f"at most {(ratios.max(axis=1) / ratios.min(axis=1)).max() - 1:.0%} at any level of censoring, while that much "
