@@ -13,7 +13,7 @@ from hazardbook.samples.schemes import Complete
 from hazardbook.simulation.design import Cell, Estimator, Fitter
 from hazardbook.simulation.study import Study
 
-TRIES = {"mle": 3, "mps": 2, "log_survival": 2}  # data-driven starts for each fit; the likelihood's are the cheapest
+TRIES = {"mle": 3, "mps": 1, "log_survival": 2}  # data-driven starts for each fit; spacings cost the most
 
 
 def _as_printed(times: tuple[float, ...]) -> dict[str, Estimator]:
