@@ -116,7 +116,7 @@ def comparison(ledger: Ledger, place: str, caption: str, folded: bool = True) ->
     tally = ", ".join(f"{mark} {v.replace('_', ' ')}: {counts[v]}" for v, mark in VERDICT_MARKS.items() if v in counts)
     caption = f"{caption} Each printed entry stands above its recomputed one. {tally}."
     if weak := int(rows["weak"].sum()):
-        caption += f" Of the agreements, {weak} say little: their tolerance is over {WEAK:.0%} of the printed value."
+        caption += f" Agreement says little in {weak}, where the tolerance is over {WEAK:.0%} of the printed value."
     _show_table(
         place, html_table(pd.DataFrame(grid.values())), rows[list(COLUMNS)], caption, rows["source"].iloc[0], folded
     )

@@ -19,7 +19,7 @@ _MARKERS = "os^DvPX*"
 
 # The position in the palette. A paper's own procedure borrows the look of the method that it is a form of.
 _METHODS = {"mle": 0, "mps": 1, "ls": 2, "wls": 3, "percentile": 4, "moments": 5, "bayes": 6, "start": 7}
-_METHODS |= {"ols": 2, "ls1": 5, "ls2": 4, "simplex": 6, "log_survival": 3}
+_METHODS |= {"ols": 2, "ls1": 5, "ls2": 4, "simplex": 6, "log_survival": 7}
 _FAMILIES = {"weibull": 1, "gamma": 2, "lognormal": 4, "loglogistic": 5, "exponential": 7, "exponentiated_weibull": 3}
 METHOD_NAMES = {"mle": "MLE", "mps": "MPS", "ls": "LS", "wls": "WLS", "percentile": "Percentile", "moments": "Moments"}
 METHOD_NAMES |= {
