@@ -7,7 +7,7 @@ dependencies:
   - cloudpickle>=3
   - emcee>=3.1
   - ipykernel>=6
-  - joblib>=1.4
+  - joblib>=1.5
   - jupyter-book>=1.0.4,<2
   - matplotlib>=3.9
   - mpmath>=1.3

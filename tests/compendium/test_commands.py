@@ -1,10 +1,16 @@
 """run, build, audit, replicate and copy, as a user calls them."""
 
+import contextlib
 import csv
 import errno
 import json
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from hazardbook.compendium.cli import main
@@ -96,7 +102,7 @@ def test_a_full_disk_leaves_the_old_files(tmp_path, monkeypatch):
 @pytest.mark.parametrize("paper", ["apste", "efwe", "kmofwe", "tlew", "wpp", "across"])
 def test_a_replicate_of_every_study_can_be_regenerated(paper, capsys):
     assert hazardbook("replicate", paper) == 0
-    studies = [line.rpartition(": ")[0] for line in capsys.readouterr().out.splitlines()]
+    studies = [line.partition(": ")[0] for line in capsys.readouterr().out.splitlines()]
     assert studies
     for study in studies:
         assert hazardbook("replicate", paper, study, 0, 3) == 0
@@ -119,3 +125,35 @@ def test_bad_input_gets_one_line(arguments, cause, tmp_path, monkeypatch, capsys
     assert main(arguments) == 1
     message = capsys.readouterr().err
     assert cause in message and message.count("\n") == 1
+
+
+@pytest.mark.parametrize("command, stop", [("build", signal.SIGINT), ("run", signal.SIGKILL)])
+def test_a_stopped_command_leaves_no_process_behind(command, stop, tmp_path):
+    arguments = [command, *["kmofwe", "-p", "seed", "9"] * (command == "run"), "--workers", "2", "--out", tmp_path]
+    process = psutil.Popen(
+        [Path(sys.executable).with_name("hazardbook"), *arguments],
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
+    )
+
+    def running(processes):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return [one for one in processes if one.is_running() and one.status() != psutil.STATUS_ZOMBIE]
+        return processes
+
+    def eventually(condition):
+        return any(condition() or time.sleep(0.2) for _ in range(600))
+
+    def has_workers():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return any("popen_loky" in " ".join(child.cmdline()) for child in process.children(recursive=True))
+
+    assert eventually(has_workers)
+    family = [process, *process.children(recursive=True)]
+    process.send_signal(stop)
+    try:
+        assert eventually(lambda: not running(family))
+    finally:
+        for one in running(family):
+            one.kill()
+    assert not (tmp_path / "html").exists()

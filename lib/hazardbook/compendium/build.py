@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
 from hazardbook.compendium.publish import check_writable, publish
 from hazardbook.compendium.record import Record, ledger_csv
 from hazardbook.simulation.executors import connect
+
+_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 
 def notebook_bytes(notebook: dict[str, Any]) -> bytes:
@@ -69,11 +71,10 @@ def run_all(
     settings = [notebook.settings(quick, overrides or {}) for notebook in notebooks]
     _prepare(resources)
     each = Resources(1, resources.scheduler) if quick else resources  # quick studies end before a worker could start
-    pool = ThreadPoolExecutor(min(resources.workers, 4))
-    try:
-        return list(pool.map(lambda i: notebooks[i].run(settings[i], each, i), range(len(notebooks))))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # This pool's threads do not hold up an exit, so an error or Ctrl-C ends the other notebooks too.
+    with ThreadPool(min(resources.workers, 4)) as pool:
+        runs = pool.imap_unordered(lambda i: (i, notebooks[i].run(settings[i], each, i)), range(len(notebooks)))
+        return [record for _, record in sorted(runs, key=lambda run: run[0])]
 
 
 def render(source: Path, records: list[Record]) -> dict[str, bytes]:
@@ -83,16 +84,7 @@ def render(source: Path, records: list[Record]) -> dict[str, bytes]:
         copy_compendium(source, folder)
         for record in records:
             (folder / "notebooks" / f"{record.name}.ipynb").write_bytes(notebook_bytes(record.notebook))
-        command = [
-            sys.executable,
-            "-c",
-            "from jupyter_book.cli.main import main; main()",
-            "build",
-            name,
-            "-W",
-            "--keep-going",
-            "-q",
-        ]
+        command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", name, "-W", "--keep-going", "-q"]
         done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
         if done.returncode:
             problems = [

@@ -30,6 +30,7 @@ from hazardbook.papers.settings import NotebookSettings, assignments
 from hazardbook.simulation.fingerprint import environment
 from hazardbook.simulation.progress import PROGRESS_FILE
 
+_PAPERMILL = "import hazardbook._processes as p; p.end_with({}); import papermill.cli as c; c.papermill()"
 _FOLD_LABELS = {"parameters": "parameters, at their quick values", "injected-parameters": "parameters of this run"}
 _CLOCK_ONLY = "{desc}: {elapsed}"  # until the notebook reaches a study
 
@@ -140,17 +141,8 @@ class Notebook:
                 "HAZARDBOOK_SCHEDULER": resources.scheduler or "",
                 "OPENBLAS_NUM_THREADS": "1",
             }
-            command: list[Any] = [
-                sys.executable,
-                "-m",
-                "papermill",
-                self.path,
-                output,
-                "-f",
-                folder / "parameters.yml",
-                "-k",
-                "python3",
-            ]
+            command: list[Any] = [sys.executable, "-P", "-c", _PAPERMILL.format(os.getpid()), self.path, output]
+            command += ["-k", "python3", "-f", folder / "parameters.yml"]
             command += ["--no-progress-bar", "--no-request-save-on-cell-execute", "--autosave-cell-every", "0"]
             with log.open("w") as stream:
                 process = subprocess.Popen(

@@ -1,9 +1,11 @@
 """Where tasks run: in this process, on local worker processes, or on a Dask cluster."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+from hazardbook._processes import end_with
 from hazardbook._storage import code_version
 
 Task = Callable[[], Any]
@@ -53,7 +55,8 @@ def execute(tasks: Sequence[Task], workers: int, scheduler: str | None) -> Itera
     elif workers > 1 and len(tasks) > 1:
         from joblib import Parallel, delayed
 
-        pool = Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        tied = {"initializer": end_with, "initargs": (os.getpid(),)}
+        pool = Parallel(workers, "loky", return_as="generator_unordered", batch_size=1, max_nbytes=None, **tied)
         yield from pool(delayed(_numbered)(i, task, code_version()) for i, task in enumerate(tasks))
     else:
         yield from enumerate(task() for task in tasks)
