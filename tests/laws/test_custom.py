@@ -94,3 +94,8 @@ def test_mistakes_are_named(formula, cause):
 def test_a_generator_refuses_a_name_in_use():
     with pytest.raises(ValueError, match="'alpha' cannot name"):
         hb.topp_leone(hb.flexible_weibull)
+
+
+def test_a_formula_is_typeset_with_added_terms_first():
+    assert hb.apste.latex == r"\frac{\alpha^{e^{- \beta x}} - 1}{\alpha - 1}"
+    assert hb.efwe.latex.startswith(r"\exp\left(- \lambda \left(\exp")

@@ -17,6 +17,7 @@ from hazardbook.kernel.formula import Formula
 from hazardbook.laws.law import Law
 from hazardbook.laws.parameter import Parameter
 from hazardbook.laws.primitives import FromOdds, Softplus, ToOdds
+from hazardbook.laws.typeset import latex
 
 x = sp.Symbol("x", positive=True)  # the time
 level = sp.Symbol("_level", real=True)  # a value of the log cumulative hazard
@@ -91,8 +92,7 @@ class Family:
 
     @property
     def latex(self) -> str:
-        greek = {symbol: r"\lambda" for symbol in self.symbols if symbol.name == "lam"}
-        return str(sp.latex(self.survival, symbol_names=greek, ln_notation=True, order="rev-lex"))
+        return latex(self.survival)
 
     @cached_property
     def expressions(self) -> dict[str, sp.Expr]:

@@ -136,7 +136,8 @@ class Checks(Generated):
         if unknown := [item for item in items if item not in rows]:
             raise self.error(f"the ledger of {self.arguments[0]} has no item {unknown[0]!r}")
         lines = (
-            f"<li>{verdict_badge(row['verdict'])} <b>{escape(row['item'])}</b>. {escape(row['note'])} "
+            f"<li>{verdict_badge(row['verdict'])} <b>{escape(row['item'])}</b>. "
+            f"{escape(row['note'].replace('Agrees if amended:', 'Amendment:'))} "
             f'<a href="{source_link(row["source"])}">See the check</a></li>'
             for row in map(rows.__getitem__, items)
         )
