@@ -164,6 +164,31 @@ def test_the_ledger_compares_only_what_was_run(chapter):
     assert wrong.tolist() == ["Eq. (4)", "Eq. (5)", "Eq. (6)", "Eq. (17)"]
 
 
+def test_the_claim_gives_each_half_its_own_outcome(chapter):
+    ledger, simulations = chapter
+    rows = ledger.frame().set_index("item")["verdict"]
+    errors = simulations.corrected.groupby("method", observed=True)["error"].mean()
+    assert errors["misfit"] > errors["log_survival"]
+    assert rows["Conclusion on reliability, replicated"] == "agrees"
+    assert rows["Conclusion on parameters, replicated"] != "agrees"
+    assert not ledger.claim.holds
+    assert ledger.claim.reason.startswith("Only the second half")
+
+
+def test_the_stopping_rule_is_met_above_the_minimum(chapter, trial):
+    def misfit(point, times):
+        return np.mean((printed.density(times, *np.abs(point), m=np) - times) ** 2)
+
+    with np.errstate(all="ignore"):
+        found, x = estimators.simplex_as_printed(trial, (3.0,)), estimators.samples(trial, estimators.MAIN)
+        lower = optimize.minimize(misfit, FIRST, (x[0],), method="Nelder-Mead").fun
+    ends = np.stack([found[name] for name in hb.wpp.names], axis=1)
+    assert found["objective"] == pytest.approx(list(map(misfit, ends, x)))
+    assert found["status"][0] == "converged"
+    assert lower < 0.99 * found["objective"][0]
+    assert chapter[0].frame().set_index("item").loc["Eq. (24)", "verdict"] == "disagrees"
+
+
 def test_every_fit_is_counted(chapter):
     simulations = chapter[1]
     assert (tables.statuses(simulations)[["converged", "boundary", "failed"]].sum(axis=1) == 2).all()

@@ -5,7 +5,9 @@ import pandas as pd
 
 from hazardbook.audit.ledger import Claim, Ledger
 from hazardbook.papers.wpp import arithmetic
+from hazardbook.papers.wpp.estimators import MAIN
 from hazardbook.papers.wpp.results import Simulations
+from hazardbook.papers.wpp.simplex import spread
 from hazardbook.papers.wpp.table_ten import CURVE, TESTS, tests_of_curve
 from hazardbook.papers.wpp.thalassemia import LEVEL, WEIGHTED, YEARS, alive
 from hazardbook.report.tables import figures
@@ -54,7 +56,7 @@ def _notes_under_tables(ledger: Ledger) -> None:
         )
 
 
-def _rankings(ledger: Ledger, simulations: Simulations) -> None:
+def _rankings(ledger: Ledger) -> None:
     wins, by_size = parameter_wins(), (~reliability_wins()).groupby("n")
     ledger.conclusion(
         "Conclusion on parameters, by the tables",
@@ -67,30 +69,64 @@ def _rankings(ledger: Ledger, simulations: Simulations) -> None:
         "Conclusion on reliability, by the tables",
         "In the tables, the percentiles have the lowest reliability MSE at every size.",
         bool((by_size.mean() > 0.5).all()),
-        f"Of {by_size.size().iloc[0]} printed comparisons at each size, it wins {', '.join(map(str, by_size.sum()))}.",
-    )
-    simplex, guess = (simulations.beats_percentile(method).to_numpy() for method in ("misfit", "guess"))
-    ratio = simulations.reliability_mse("misfit") / simulations.reliability_mse("log_survival")
-    replicated = (
-        f"With the corrected law and real replications, the simplex on Eq. (17) has the lower parameter MSE in "
-        f"{simplex.sum()} of {simplex.size} comparisons, and a random guess has it in {guess.sum()}."
+        f"Of {by_size.size().iloc[0]} printed comparisons at each size, they win {', '.join(map(str, by_size.sum()))}.",
     )
     ledger.conclusion(
-        "Conclusion on parameters, replicated", "The simplex is best for the parameters.", simplex.all(), replicated
+        "Choice of method for the data",
+        "The simplex was best in the simulation, so it is used for the patients' reliability.",
+        bool(reliability_wins().mean() > 0.5),
+        f"It has the lower reliability MSE in {reliability_wins().sum()} of the {len(reliability_wins())} printed "
+        "comparisons, and the paper's conclusion names the percentiles.",
+    )
+
+
+def _best_in_every_cell(wins: np.ndarray) -> bool:
+    """The rule used for the printed tables: the lower MSE for most of the four parameters."""
+    return bool((wins.mean(axis=1) > 0.5).all())
+
+
+def _replicated(ledger: Ledger, simulations: Simulations) -> None:
+    simplex, guess, likelihood = (simulations.beats_percentile(m).to_numpy() for m in ("misfit", "guess", "likelihood"))
+    ratio, likelihood_ratio = (simulations.against_percentile(method) for method in ("misfit", "likelihood"))
+    first, second = _best_in_every_cell(simplex), bool((ratio > 1).all())
+    ledger.conclusion(
+        "Conclusion on parameters, replicated",
+        "The simplex is best for the parameters.",
+        first,
+        f"With the corrected law and real replications, the simplex on Eq. (17) has the lower parameter MSE in "
+        f"{simplex.sum()} of {simplex.size} comparisons, and a random guess has it in {guess.sum()}.",
+        amended={"the likelihood in place of Eq. (17)": _best_in_every_cell(likelihood)},
     )
     ledger.conclusion(
         "Conclusion on reliability, replicated",
         "The percentile method is better than the simplex for reliability.",
-        bool((ratio > 1).all()),
-        f"With the corrected law, the simplex on Eq. (17) has {span(ratio)} times the percentile method's MSE.",
+        second,
+        f"With the corrected law, the simplex on Eq. (17) has {span(ratio)} times the percentile method's MSE. On the "
+        f"likelihood it has {span(likelihood_ratio)} times.",
     )
+    halves = (("Neither half", "Only the second half"), ("Only the first half", "Each half"))[first][second]
     ledger.claim = Claim(
         "The downhill simplex estimates the law's parameters best, and percentiles its reliability.",
-        bool(simplex.all() and (ratio > 1).all()),
-        f"Rerun with the corrected law, the paper's simplex beats the percentiles in {simplex.sum()} of {simplex.size} "
-        f"comparisons of parameters. A random guess does so in {guess.sum()}. For reliability the simplex has "
-        f"{span(ratio)} times the percentiles' mean squared error"
-        + (", so that part survives." if (ratio > 1).all() else "."),
+        first and second,
+        f"{halves} survives a rerun with the corrected law. For reliability, the paper's simplex has {span(ratio)} "
+        f"times the percentiles' mean squared error. For the parameters it wins {simplex.sum()} of {simplex.size} "
+        f"comparisons, and a random guess wins {guess.sum()}. With the likelihood as its objective it wins "
+        f"{likelihood.sum()} of them, and {(likelihood_ratio < 1).sum()} of {len(likelihood_ratio)} for reliability.",
+    )
+
+
+def _stopping_rule(ledger: Ledger, simulations: Simulations) -> None:
+    """Two searches of one sample cannot both be at the lowest value if their values differ."""
+    stopped = simulations.readings.query("status == 'converged'").astype({"method": str})
+    values = stopped.pivot(index="replicate", columns="method", values="objective")
+    pairs = values.reindex(columns=[f"{MAIN}|simplex", f"{MAIN}|from_truth"]).dropna().to_numpy()
+    apart = spread(pairs) > 0.01
+    ledger.conclusion(
+        "Eq. (24)",
+        "Once Eq. (24) is met, the best row has the lowest value that the objective can take.",
+        bool(len(pairs) and not apart.any()),
+        f"From two starts, the final values differ by over 1% in {apart.sum():,} of {len(pairs):,} samples.",
+        note="This stopping rule shows only that the rows have nearly equal values, not that they are at a minimum.",
     )
 
 
@@ -107,7 +143,7 @@ def _application(ledger: Ledger, simulations: Simulations) -> None:
         "Reading of the chi-square test",
         "The chi-square test in Table 9 supports the alternative hypothesis.",
         float(TESTS.loc["chi2", "p_value"]) < LEVEL,
-        f"Its printed p-value is above {LEVEL}, as the preceding sentences of the paper say.",
+        f"Its printed p-value is above {LEVEL}, as the paper says just before. This may be a slip of wording.",
     )
     quoted, seen = CURVE[np.searchsorted(YEARS, QUOTED_TIMES)], np.array([alive(time) for time in QUOTED_TIMES])
     ledger.conclusion(
@@ -127,5 +163,7 @@ def _application(ledger: Ledger, simulations: Simulations) -> None:
 
 def check_conclusions(ledger: Ledger, simulations: Simulations) -> None:
     _notes_under_tables(ledger)
-    _rankings(ledger, simulations)
+    _rankings(ledger)
+    _replicated(ledger, simulations)
+    _stopping_rule(ledger, simulations)
     _application(ledger, simulations)

@@ -47,7 +47,7 @@ def check_parameters(ledger: Ledger, settings: Settings) -> None:
                 single: row.squared / PRINTED_REPLICATIONS,
                 f"{single}, from Table 3's true value": row.squared_3 / PRINTED_REPLICATIONS,
             },
-            note="The value as described is the squared bias, the least MSE that the printed estimate allows."
+            note="The value as described is the squared bias, the least possible MSE if the estimate is a mean."
             + ("" if row.own or row.borrowed else " Divided by 1,000 it misses by a digit, perhaps in conversion."),
         )
 
@@ -67,7 +67,8 @@ def check_reliabilities(ledger: Ledger, simulations: Simulations) -> None:
             row.at_estimates,
             place=place,
             cell=(labels, row.method),
-            note=f"Eq. (6) at the estimates of Table {row.table - 3}.",
+            note=f"Eq. (6) at the printed estimates of Table {row.table - 3}."
+            + ("" if row.follows else " The entry repeats the row above, perhaps in conversion."),
         )
         estimand = simulations.at_times[settings.times.index(float(row.time))]
         number = settings.parameter_sets.index(PRINTED_SETS[row.set]) + 1

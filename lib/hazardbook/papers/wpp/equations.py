@@ -1,4 +1,7 @@
-"""Every equation of the paper against a derived form."""
+"""The paper's equations against derived forms.
+
+Eq. (16) only names a matrix, so there is nothing to check. Eq. (24), the stopping rule, is among the conclusions.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -202,8 +205,22 @@ def _simplex(ledger: Ledger) -> None:
     ledger.equation("Eq. (23)", "shrink", apart(simplex.shrunk(rows), (rows + rows[0]) / 2))
 
 
+def _mean_squared_error(ledger: Ledger) -> None:
+    ledger.equation(
+        "MSE formula",
+        r"$\frac1R\sum(\varphi-\hat\varphi)^2$",
+        gap(
+            lambda truth: sum((truth - estimate) ** 2 for estimate in SAMPLE) / len(SAMPLE),
+            lambda truth: (np.mean(SAMPLE) - truth) ** 2 + np.var(SAMPLE),
+            [{"truth": 0.5}, {"truth": 4.0}],
+        ),
+        note="It equals the squared bias plus the variance.",
+    )
+
+
 def check_equations(ledger: Ledger) -> None:
     _parent(ledger)
     _law(ledger)
     _percentiles(ledger)
     _simplex(ledger)
+    _mean_squared_error(ledger)

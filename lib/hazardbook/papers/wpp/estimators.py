@@ -54,7 +54,8 @@ def _columns(points: Array, status: Any) -> dict[str, Any]:
 def _descended(descent: Descent, points: Array | None = None) -> dict[str, Any]:
     """Here "converged" means only that the paper's stopping rule was met."""
     status = np.where(descent.stopped, "converged", "failed")
-    return {**_columns(descent.best if points is None else points, status), "steps": descent.steps}
+    columns = _columns(descent.best if points is None else points, status)
+    return {**columns, "steps": descent.steps, "objective": descent.values}
 
 
 def _errors(estimated: Array, true: Array) -> dict[str, Any]:
@@ -124,7 +125,7 @@ def _from_data(trial: Trial, problem: Problem, objective: Objective, times: Sequ
     descent = downhill(objective, candidates[best, np.arange(len(best)), None] - 0.5 * CORNERS)
     params = problem.space.params(descent.best)
     columns = _descended(descent, np.stack([params[name] for name in wpp.names], axis=1))
-    return _scored(trial, {**columns, "objective": descent.values}, times)
+    return _scored(trial, columns, times)
 
 
 def simplex_on_likelihood(trial: Trial, times: Sequence[float]) -> dict[str, Any]:

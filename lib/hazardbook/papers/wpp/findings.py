@@ -46,9 +46,10 @@ def _about_the_methods(verdicts: dict[str, str], simulations: Simulations) -> li
             "Newton-Raphson on the percentile equations ends at a flat curve, if it ends at all.",
             bool((endings == ROOT).mean() < 0.05),
             "changes the conclusion",
-            f"From the true values it reached a flat root in {(endings == FLAT).sum():,} of {len(endings):,} samples, "
-            f"and a proper root in {(endings == ROOT).sum():,}. Eq. (9) has two slips, and the plotting position "
-            "(i + 0.375)/(n + 0.25) exceeds 1 at i = n.",
+            f"The paper gives neither its gamma law nor its start. With ours, it reached a flat root in "
+            f"{(endings == FLAT).sum():,} of {len(endings):,} samples, and a proper root in "
+            f"{(endings == ROOT).sum():,}. Eq. (9) has two slips, and the plotting position (i + 0.375)/(n + 0.25) "
+            "exceeds 1 at i = n.",
             "Minimise the sum of squares directly, with the corrected law and i − 0.375.",
             "newton-steps",
         ),
@@ -58,7 +59,9 @@ def _about_the_methods(verdicts: dict[str, str], simulations: Simulations) -> li
 def _about_the_tables(verdicts: dict[str, str]) -> list[Finding]:
     parameters, reliabilities = arithmetic.parameters(), arithmetic.reliabilities()
     explained, borrowed = parameters["own"] | parameters["borrowed"], parameters[parameters["borrowed"]]
-    wins, largest = parameter_wins(), reliability_wins().xs(90, level="n")
+    wins, percentiles = parameter_wins(), ~reliability_wins()
+    ties, largest = wins.groupby(["table", "n"]).mean() == 0.5, percentiles.xs(90, level="n")
+    rescored = arithmetic.simplex_wins(parameters.assign(mse=parameters["squared"]), "parameter").loc[4]
     return [
         Finding(
             "single",
@@ -67,7 +70,7 @@ def _about_the_tables(verdicts: dict[str, str]) -> list[Finding]:
             "changes the conclusion",
             f"In Tables 2 to 4, {explained.sum()} of {len(explained)} equal one squared error divided by 1,000, to the "
             f"last digit. In Tables 5 to 7, {reliabilities['single'].sum()} of {len(reliabilities)} equal one squared "
-            "error, undivided. An MSE cannot be less than the squared bias.",
+            "error, undivided. Neither leaves room for a variance.",
             "Average the squared errors of all replications, and give their Monte Carlo errors.",
             "mse-arithmetic",
             headline=True,
@@ -78,18 +81,20 @@ def _about_the_tables(verdicts: dict[str, str]) -> list[Finding]:
             set(borrowed["table"]) == {4},
             "changes numbers",
             f"Its {len(borrowed)} MSEs for θ, λ and γ follow from 0.8, 0.2 and 0.6, where its caption has 0.4, 0.1 and "
-            "0.5. The two tables share α.",
+            f"0.5. The two tables share α. Rescored, the simplex wins {rescored.sum()} of its {len(rescored)} "
+            f"comparisons; as printed it wins {wins.loc[4].sum()}.",
             "Score Table 4 against its own setting.",
             "table-4",
         ),
         Finding(
             "ranking",
-            "The stated rankings do not follow from the printed tables.",
+            "Both rankings are stated for every size, but the printed tables support them only in part.",
             all(verdicts[f"Conclusion on {what}, by the tables"] != "agrees" for what in ("parameters", "reliability")),
             "changes the conclusion",
-            f"The simplex has the lower parameter MSE in {wins.sum()} of {len(wins)} comparisons. For reliability at "
-            f"n = 90, where the paper names the percentiles, it has the lower in {largest.sum()} of {len(largest)}.",
-            "Withdraw both rankings, or base them on a replicated study.",
+            f"The simplex has the lower parameter MSE in {wins.sum()} of {len(wins)} comparisons, but only ties in "
+            f"{ties.sum()} of the {len(ties)} cells. For reliability the percentiles have it in {percentiles.sum()} of "
+            f"{len(percentiles)}, but at n = 90 in only {largest.sum()} of {len(largest)}.",
+            "Qualify both rankings, and base them on a replicated study.",
             "conclusions",
         ),
     ]

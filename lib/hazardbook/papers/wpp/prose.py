@@ -32,8 +32,8 @@ def worked_example() -> str:
     row, later = arithmetic.parameters().iloc[0], arithmetic.reliabilities().iloc[0]
     return (
         f"Take the first entry of Table 2. The estimate of α is {row.estimate}, and the truth is {PRINTED_SETS[0][0]}. "
-        f"An MSE is the squared bias plus a variance, so this one must be at least {row.squared:.7f}. The table has "
-        f"{row.mse}: the same digits, divided by 1,000.\n\n"
+        "An MSE is the squared bias plus a variance. So if that estimate is the mean of the replications, its MSE is "
+        f"at least {row.squared:.7f}. The table has {row.mse}: the same digits, divided by 1,000.\n\n"
         f"Put that column's four estimates into Eq. (6) at t = {later.time}. It gives {later.at_estimates:.9f}, and "
         f"Table 5 has {later.estimate}. Subtract the real value, {later.real}, and square: {later.squared:.11f}. The "
         f"printed MSE is {later.mse}, this time with no division."
@@ -46,11 +46,11 @@ def whole_tables() -> str:
     slip = reliabilities[~reliabilities["follows"]].iloc[0]
     return (
         f"The pattern holds throughout. Of the {len(parameters)} parameter MSEs, {parameters['own'].sum()} follow from "
-        f"their own truth, and {parameters['borrowed'].sum()} in Table 4 follow from Table 3's. The last is "
+        f"their own truth, and {parameters['borrowed'].sum()} in Table 4 follow from Table 3's. The other is "
         f"printed as {odd.mse}, for {odd.squared / 1000:.11f}, which conversion of the text could explain.\n\n"
         f"Of the {len(reliabilities)} estimated reliabilities, "
         f"{reliabilities['follows'].sum()} are Eq. (6) at the printed estimates. One, at t = {slip.time} in Table "
-        f"{slip.table}, repeats the row above, though its MSE comes from the right value.\n\n"
+        f"{slip.table}, repeats the row above, perhaps in conversion: its MSE comes from the right value.\n\n"
         "So each column rests on one set of four estimates. Whether that is one fit or an average of many, the tables "
         "hold no measure of how the estimates vary."
     )
@@ -104,6 +104,8 @@ def reliability(simulations: Simulations) -> str:
 def parameters(simulations: Simulations) -> str:
     def won(method: str) -> str:
         wins = simulations.beats_percentile(method).sum()
+        if (wins == cells).all():
+            return "all four parameters throughout"
         return _listed([f"{SYMBOLS[name]} in {count}" for name, count in wins.items() if count])
 
     cells, mle = len(simulations.reliability_mse("mle")), _of(simulations.corrected, "mle")
@@ -112,8 +114,9 @@ def parameters(simulations: Simulations) -> str:
     return (
         "This makes the MSE of a parameter a poor judge, for it rewards a search that stays where it began. Over "
         f"{_cells(cells)}, the simplex on Eq. (17) beats the percentile method for {won('misfit')}. The random guess, "
-        f"which never sees the data, beats it for {won('guess')}. The simplex on the likelihood also tends to stop "
-        f"near its start: its log-likelihood ends a median of {shortfall:.1f} below the MLE's."
+        f"which never sees the data, beats it for {won('guess')}. The simplex on the likelihood beats it for "
+        f"{won('likelihood')}. But that search stops short of the maximum, by a median of {shortfall:.1f} in "
+        "log-likelihood, so its errors also reflect its start."
     )
 
 
@@ -142,8 +145,9 @@ def table_ten() -> str:
         f"freedom, has the p-value {tabulated_p('chi2', float(TESTS.loc['chi2', 'statistic'])):.8f}, which is the "
         "printed one but for its last digit.\n\n"
         "The estimates behind Table 10 are not printed, so we searched for them. The least-squares fit of Eq. (6) to "
-        f"the table is still off by up to {np.abs(found.errors).max():.3f}. A different formula, with three constants, "
-        f"matches {len(found.errors)} of the rows to within {np.abs(found.frechet_errors).max():.7f}:\n\n"
+        f"the table, with positive parameters, is still off by up to {np.abs(found.errors).max():.3f}. "
+        f"A different formula, with three constants, matches {len(found.errors)} of the rows to within "
+        f"{np.abs(found.frechet_errors).max():.7f}:\n\n"
         rf"$$\hat R(x) = 1 - {share:.6f}\,\exp\left(-{rate:.6f}\,x^{{-{power:.6f}}}\right).$$"
         f"\n\nThat is a Fréchet law for {share:.0%} of the patients, while the rest never die. It is not in the "
         f"paper. The remaining row, at {YEARS[SLIPPED][0]} years, has the value of the row below it."
@@ -180,10 +184,17 @@ def ambiguities(simulations: Simulations) -> list[tuple[str, str, str]]:
         (
             "How Newton-Raphson starts and stops",
             f"At the truth; when every sum is below {SOLVED:g}, or after {STEPS} steps",
-            "The truth is the kindest start. An earlier stop gives a point on the way to the flat root.",
+            "The paper names no other point. An earlier stop gives a point on the way to the flat root.",
         ),
         (
-            "The simplex's first rows",
+            "What f is in Eq. (17)",
+            "The density, Eq. (4)",
+            "Steps 1 and 4 name it, though a note calls its values data. Fitted quantiles would make a sound "
+            "objective, but at the true values Eq. (5) never reaches most levels. The corrected study also tries "
+            "the likelihood.",
+        ),
+        (
+            "The simplex's first rows, Eq. (16)",
             f"Five, uniform from 0 to {WIDTH:g}",
             f"It matters greatly. The median error in γ is {errors[0]}, and {errors[1]} from rows beside the truth.",
         ),
@@ -195,10 +206,10 @@ def ambiguities(simulations: Simulations) -> list[tuple[str, str, str]]:
         (
             "A failed expansion, a negative parameter, an endless search",
             f"Keep the reflection; reject the point; fail after {SIMPLEX_STEPS:,} steps",
-            "These are the usual rules.",
+            "These are the usual rules. Diagram 1 may say more, but it was lost in conversion.",
         ),
         (
-            "What “best” means under a table",
+            "What “best” means",
             "The lower MSE in most of the entries at a size",
             "The conclusions table also tries counting ties as wins, and using the first time alone.",
         ),

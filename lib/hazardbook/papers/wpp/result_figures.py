@@ -52,7 +52,7 @@ def mse_arithmetic() -> Figure:
         axes.loglog(rows[column], rows["mse"].astype(float), marker, color=colour, markersize=4, label=label)
     for axes, title, ends in ((left, "Tables 2 to 4", (3e-5, 5)), (right, "Tables 5 to 7", (3e-7, 0.3))):
         line = np.array(ends)
-        axes.plot(line, line, color=BLACK, linestyle="-", linewidth=0.9, label="the least possible MSE")
+        axes.plot(line, line, color=BLACK, linestyle="-", linewidth=0.9, label="one squared error")
         axes.set(title=title, xlabel="(printed estimate − truth)²", ylabel="printed MSE")
     line = np.array([3e-5, 5])
     left.plot(line, line / PRINTED_REPLICATIONS, color=GREY, linestyle="--", linewidth=0.9, label="a thousandth of it")

@@ -75,6 +75,9 @@ class Simulations:
     def against_mle(self, method: str) -> pd.Series:
         return self.reliability_mse(method) / self.reliability_mse("mle")
 
+    def against_percentile(self, method: str) -> pd.Series:
+        return self.reliability_mse(method) / self.reliability_mse("log_survival")
+
     @cached_property
     def counting_mse(self) -> pd.Series:
         """The same for the share of the sample that outlives each time, whose MSE is R(1 - R)/n."""
