@@ -18,6 +18,7 @@ from hazardbook.papers.kmofwe.procedures import Search, with_printed_denominator
 from hazardbook.papers.kmofwe.settings import PARAMETERS, Settings
 from hazardbook.papers.kmofwe.studies import studies
 from hazardbook.papers.kmofwe.unbounded import escaping_parameters, on_path
+from hazardbook.samples.lifetimes import Lifetimes
 from hazardbook.samples.schemes import Complete, TypeII
 from hazardbook.simulation.design import Cell
 
@@ -89,6 +90,21 @@ def test_the_likelihood_grows_at_the_derived_rate(n):
     assert on_path(test, 0.3, 60) - on_path(test, 0.3, 40) == pytest.approx(math.log(1e20) / 2)
 
 
+@pytest.mark.parametrize(("times", "power"), [((0.5, 0.75, 0.8, 0.875), 0.25), ((0.5, 0.75, 0.875, 0.875), -0.5)])
+def test_the_product_of_spacings_escapes_only_with_a_tie(times, power):
+    # With b = 1/4 the product is of order ε^b without a tie, and ε^(2b - 1) with one.
+    problem = Problem.of(hb.kmofwe, Lifetimes.observed(np.array([times])), "mps")
+    path = [{"a": e, "b": 0.25, "p": 0.3, "alpha": 1 / e, "beta": 0.875**2 / e} for e in (1e-7, 1e-8)]
+    near, far = (-problem.values(problem.space.points(point))[0] for point in path)
+    assert far - near == pytest.approx(power * math.log(0.1), rel=0.03)
+
+
+def test_the_effect_of_p_pairs_entries_with_all_else_equal():
+    index = pd.MultiIndex.from_tuples([("x", 0.7), ("x", 0.3), ("y", 0.3)], names=["set", "tilt"])
+    effect = summaries.effect_of_p(pd.DataFrame({"rmse": [6.0, 2.0, 5.0]}, index))
+    assert effect.to_dict() == pytest.approx({"x": math.log(3)})
+
+
 def test_a_search_keeps_to_its_box_and_gains_from_more_steps():
     trial = Cell(LAW, Complete(40)).draw(0, range(20))
     short, full = Search(reach=2, steps=1)(trial), Search(reach=2)(trial)
@@ -156,6 +172,7 @@ def test_settings_that_were_not_printed_are_shown_without_comparison():
     found = run(Settings(replications=2, parameter_sets=(2, 0.5, 1, 1), **ONE_CELL))
     assert "no entry is compared" in prose.verdicts(found)
     assert "printed" not in prose.readings(found)
+    assert "needs a printed setting" in prose.bar(found)
     assert "the printed table" not in set(tables.likelihoods(found)["likelihood"])
     assert "Printed" not in [axes.get_title() for axes in figures.rmse_against_size(found).axes]
 

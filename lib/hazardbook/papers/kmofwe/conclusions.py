@@ -16,9 +16,8 @@ from hazardbook.papers.kmofwe.procedures import METHODS
 from hazardbook.papers.kmofwe.results import TRADITIONAL, Results
 from hazardbook.papers.kmofwe.settings import PRINTED_SETS
 from hazardbook.papers.kmofwe.studies import READING_NAMES, set_name
-from hazardbook.papers.kmofwe.summaries import falls, part, rmse_by, typical_rmse, wins
+from hazardbook.papers.kmofwe.summaries import falls, part, rmse_by, wins
 from hazardbook.report.style import METHOD_NAMES
-from hazardbook.report.tables import figures
 
 NEARLY = 1.25  # a method whose error is within this factor of the best one's counts as useful
 Count = Callable[[pd.DataFrame], tuple[int, int]]
@@ -40,9 +39,10 @@ def _trend(results: Results, item: str, text: str, count: Count) -> None:
         _under_readings(results, item, text, outcomes, f"Of {total} comparisons, true in {shares}.{own}")
 
 
-def _rises_with_shapes(measures: pd.DataFrame) -> tuple[int, int]:
+def _rises_with_shapes(measures: pd.DataFrame, complete: bool = True) -> tuple[int, int]:
     """The paper's only change of a and b is from its second setting to its third."""
-    rmse = part(measures)["rmse"].unstack("set").reindex(columns=[set_name(PRINTED_SETS[key]) for key in "bc"])
+    sets = [set_name(PRINTED_SETS[key]) for key in "bc"]
+    rmse = part(measures, complete)["rmse"].unstack("set").reindex(columns=sets)
     steps = np.diff(rmse.to_numpy(), axis=1)
     return int((steps > 0).sum()), int(np.isfinite(steps).sum())
 
@@ -58,6 +58,11 @@ def check_comments(results: Results) -> None:
         "Comment 1b": ("RMSE falls as p grows.", lambda m: falls(part(m)["rmse"], "tilt")),
         "Comment 1c": ("RMSE rises with a and b (α and β rise with them in the design).", _rises_with_shapes),
         "Comment 2, n": ("Under censoring, RMSE falls as n grows.", lambda m: falls(part(m, False)["rmse"], "n")),
+        "Comment 2, AVG": (
+            "Under censoring, AVG nears the truth as n grows.",
+            lambda m: falls(_bias(part(m, False)), "n"),
+        ),
+        "Comment 2, a and b": ("Under censoring, RMSE rises with a and b.", lambda m: _rises_with_shapes(m, False)),
         "Comment 2, p": ("Under censoring, RMSE falls as p grows.", lambda m: falls(part(m, False)["rmse"], "tilt")),
         "Comment 2, r": ("RMSE falls as more failures are seen.", lambda m: falls(part(m, False)["rmse"], "fraction")),
         "Conclusion on MLE": (
@@ -67,6 +72,20 @@ def check_comments(results: Results) -> None:
     }
     for item, (text, count) in trends.items():
         _trend(results, item, text, count)
+
+
+def check_convergence(results: Results) -> None:
+    """A search that is stopped early never converges, so only the reference reading is used."""
+    run = results.runs["complete-reference"]
+    stuck = (run["status"] != "converged")[run["method"] == "mle"].groupby(run["n"]).mean()
+    if len(stuck) > 1:
+        results.ledger.conclusion(
+            "Conclusion on convergence",
+            "MLE has trouble converging in small samples.",
+            stuck.iloc[0] > stuck.iloc[-1],
+            f"Under the reference reading, {stuck.iloc[0]:.0%} of its fits fail or end at the box at "
+            f"n = {stuck.index[0]}, and {stuck.iloc[-1]:.0%} at n = {stuck.index[-1]}.",
+        )
 
 
 def check_ranking(results: Results) -> None:
@@ -83,14 +102,18 @@ def check_ranking(results: Results) -> None:
         f"Of {total} comparisons it wins {counts}, and leads under {sum(leads.values())} of the "
         f"{len(leads)} readings.{printed}",
     )
-    low, high = (typical_rmse(part(results.readings[name])) for name in ("early", "wide"))
     leaders = results.leaders["percentile"]
+    holds = all(leads.values()) and bool(leaders.all())
+    support = ["in the paper's own tables"] * bool(own.sum() and own["percentile"] == own.max())
+    support += ["in our reference rerun"] * bool(leads["reference"])
     results.ledger.claim = Claim(
         "Of five estimators of the KMO-FWE law, percentile estimation has the lowest RMSE.",
-        all(leads.values()) and bool(leaders.all()),
-        f"The RMSEs depend on a search that the paper does not describe. On the same samples, the typical RMSE runs "
-        f"from {figures(low, 2)} to {figures(high, 2)} times the true value, and percentile estimation leads or ties "
-        f"under {leaders.sum()} of {len(leaders)} ways to search.",
+        holds,
+        "At least, not as a general rule. " * (not holds)
+        + f"Percentile estimation does win most often {' and '.join(support)}. " * bool(support)
+        + "The RMSEs depend on a numerical search that the paper does not describe. Of "
+        f"{len(leaders)} ways to search, {leaders.sum()} put percentile estimation first or joint first, and "
+        f"{(~leaders).sum()} favour another method.",
     )
 
 
@@ -119,7 +142,8 @@ def check_methods(results: Results) -> None:
         f"From complete samples to {heaviest:.0%} failed, the error of the survival curve relative to MLE goes "
         + " and ".join(f"from {a:.2f} to {b:.2f} for {METHOD_NAMES[method]}" for method, (a, b) in losses.items())
         + ".",
-        note="Here the i-th failure keeps its position i/(n + 1). The paper gives no censored form or table for them.",
+        omitted="their censored form, or any result for it",
+        note="Here the i-th failure keeps its position i/(n + 1).",
     )
     b10 = results.corrected["b10"].unstack("method")[list(METHODS)]
     behind = (b10["percentile"] / b10.min(axis=1)).max()
@@ -156,5 +180,5 @@ def check_law(results: Results) -> None:
 
 
 def check_conclusions(results: Results) -> None:
-    for check in (check_ranking, check_comments, check_methods, check_law):
+    for check in (check_ranking, check_comments, check_convergence, check_methods, check_law):
         check(results)

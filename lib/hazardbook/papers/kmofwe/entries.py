@@ -13,6 +13,7 @@ from hazardbook.simulation.performance import performance
 
 MEASURES = {"mean": "AVG", "rmse": "RMSE"}
 OMITTED = "the start, bounds and stopping rule"
+OMITTED_WITH_BAR = f"{OMITTED}, and whether the cdf has p or 1 − p"
 
 
 def place(table: str) -> str:
@@ -28,15 +29,17 @@ def check_tables(results: Results) -> None:
             continue
         (_, p, n, fraction, method, name), row = key, recomputed[key]
         column = METHOD_NAMES[method] if fraction == 1 else f"r = {fraction:.0%} of n"
+        barred = (key[0], round(1 - p, 9), *key[2:])  # the same cell if the cdf's p with a bar is 1 - p
+        tried = [reading[own] for reading in readings for own in (key, barred) if own in reading]
         for measure, heading in MEASURES.items():
-            values, what = [reading[key][measure] for reading in readings], f"{heading} of {SYMBOLS[name]}"
+            values, what = [own[measure] for own in tried], f"{heading} of {SYMBOLS[name]}"
             results.ledger.number(
                 f"Table {entry['table']}, p = {p:g}, n = {n}, {column}, {what}",
                 entry[measure],
                 MonteCarlo(row[measure], row[f"{measure}_se"], row["used"]),
                 place=place(entry["table"]),
                 cell=({"p": p, "n": n, "measure": what}, column),
-                omitted=OMITTED,
+                omitted=OMITTED_WITH_BAR,
                 span=(min(values), max(values)),
                 note=f"Readings give {figures(min(values))} to {figures(max(values))}.",
             )

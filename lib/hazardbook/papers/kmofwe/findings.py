@@ -26,6 +26,8 @@ def _about_the_search(results: Results) -> list[Finding]:
     early, reference, wide = (typical_rmse(part(results.readings[name])) for name in ("early", "reference", "wide"))
     tally = ", ".join(f"{METHOD_NAMES[str(method)]} under {count}" for method, count in leaders.sum().items())
     percentile = results.corrected.loc[1.0].loc["percentile"]
+    ise = results.runs["corrected"].query("fraction == 1").groupby(["method", "set"], observed=True)["ise"].mean()
+    by_set = ", ".join(f"{ratio:.2f} at {name}" for name, ratio in (ise["percentile"] / ise["mle"]).items())
     return [
         Finding(
             "unbounded",
@@ -34,8 +36,9 @@ def _about_the_search(results: Results) -> list[Finding]:
             "changes the conclusion",
             f"On a path that puts a spike of density at the last failure, the log-likelihood gains {path.gain:.3f} "
             f"for each tenfold fall in a. In a sample of {path.test.n} it passes the local maximum by "
-            f"$a=10^{{-{path.overtakes_at}}}$. Such a path exists for complete and for Type II censored samples.",
-            "Say which local maximum is meant, or use MPS, whose objective is bounded.",
+            f"$a=10^{{-{path.overtakes_at}}}$. Such a path exists for complete and for Type II censored samples. A "
+            "search from the truth need not find it, so it does not by itself put the tables in doubt.",
+            "Say which local maximum is meant, or use MPS, whose objective is bounded if no failures are tied.",
             "escape",
             headline=True,
         ),
@@ -63,12 +66,12 @@ def _about_the_search(results: Results) -> list[Finding]:
         ),
         Finding(
             "curve",
-            "For the survival curve, percentile estimation is less accurate than maximum likelihood.",
+            "Averaged over the settings, percentile estimation fits the survival curve less well than MLE.",
             percentile["ratio"] > 1,
             "changes the conclusion",
             f"On complete samples its squared error is {with_error(percentile['ratio'], percentile['ratio_se'])} times "
-            f"that of MLE, with the Monte Carlo error in brackets. Unlike the RMSE, this error moves by at most "
-            f"{curve_spread(results):.0%} with the box.",
+            f"that of MLE, with the Monte Carlo error in brackets. By parameter set, the ratio is {by_set}. Unlike "
+            f"the RMSE, this error moves by at most {curve_spread(results):.0%} with the box.",
             "Score the survival curve, and choose the method by that.",
             "against-mle",
             headline=True,
@@ -82,13 +85,13 @@ def _about_the_design(results: Results) -> list[Finding]:
     return [
         Finding(
             "squares",
-            "LS and WLS lose no more to censoring than maximum likelihood does.",
+            "In the survival curve, LS and WLS lose no more to censoring than maximum likelihood does.",
             all(ratio_to_mle(results, m, heaviest) <= ratio_to_mle(results, m, 1) for m in ("ls", "wls")),
             "changes the conclusion",
             f"The paper calls them less robust, but has no table for them under censoring. With {heaviest:.0%} failed, "
             f"their errors in the survival curve are {ratio_to_mle(results, 'ls', heaviest):.2f} and "
             f"{ratio_to_mle(results, 'wls', heaviest):.2f} times that of MLE.",
-            "Withdraw the statement, or give the censored form of LS on which it rests.",
+            "Give the censored forms of LS and WLS, and the results on which the statement rests.",
             "against-mle",
         ),
         Finding(
@@ -119,7 +122,7 @@ def _about_the_formulas(results: Results, verdicts: dict[str, str]) -> list[Find
             "changes numbers",
             r"They have $1-p(1-\omega)$ where the cdf gives $1-p\omega$, so the density integrates to between "
             f"{min(masses):.2f} and {max(masses):.2f} at three of the paper's settings. The likelihood also counts "
-            "each survivor once for every failure." + unused * " The tables are nearer to the correct likelihood.",
+            "each survivor once for every failure." + unused * " Table 2.a is nearer to the correct likelihood.",
             r"Write $1-p\omega$, and take the censoring term out of the sum. The five score equations change with it.",
             "printed-forms",
             headline=True,

@@ -8,7 +8,7 @@ from hazardbook.papers.kmofwe.procedures import METHODS
 from hazardbook.papers.kmofwe.results import Results
 from hazardbook.papers.kmofwe.settings import PARAMETERS, PRINTED_SETS
 from hazardbook.papers.kmofwe.studies import SHORT_FROM_DATA, STARTS, TEXT_SET, follow_up_size, set_name
-from hazardbook.papers.kmofwe.summaries import averages, part, rmse_by, typical, typical_rmse
+from hazardbook.papers.kmofwe.summaries import averages, effect_of_p, part, rmse_by, typical, typical_rmse
 from hazardbook.papers.kmofwe.unbounded import GAIN
 from hazardbook.report.style import METHOD_NAMES
 from hazardbook.report.tables import figures
@@ -42,9 +42,9 @@ def readings(results: Results) -> str:
     own = part(results.printed)
     return (
         f"On complete samples the typical RMSE is {early} times the true value if the search stops early, {reference} "
-        f"under the reference reading, and {wide} in the wide box."
-        + (f" In the printed tables it is {figures(typical_rmse(own), 2)}." if len(own) else "")
-        + " The samples and the objectives are the same each time. Only the search differs."
+        f"under the reference reading, and {wide} in the wide box. The samples and the objectives are the same each "
+        "time; only the search differs."
+        + (f" In the printed tables the typical RMSE is {figures(typical_rmse(own), 2)}." if len(own) else "")
     )
 
 
@@ -56,7 +56,8 @@ def verdicts(results: Results) -> str:
     text = (
         f"Of {len(rows):,} printed numbers, {counts.get('agrees', 0):,} agree with the reference reading, though "
         f"{rows['weak'].sum():,} of those do so only within a tolerance of over half their size. Another "
-        f"{counts.get('underspecified', 0):,} lie within the range of the three readings. We call them "
+        f"{counts.get('underspecified', 0):,} lie within the range of the three readings, taken at $p$ and, where "
+        r"it was run, at $1-p$, which the paper's $\bar p$ may mean. We call them "
         "*underspecified*: the range is so wide that they are neither confirmed nor refuted."
     )
     if len(outside):
@@ -70,6 +71,23 @@ def verdicts(results: Results) -> str:
     return text
 
 
+def bar(results: Results) -> str:
+    own = effect_of_p(results.printed)
+    if own.empty:
+        return "Telling the two apart needs a printed setting, run at both p = 0.3 and p = 0.7."
+    links = [own.corr(effect_of_p(measures)) for measures in results.readings.values()]
+    return (
+        f"Take the change in log RMSE from p = 0.3 to p = 0.7. Over {len(own)} pairs of entries, the printed change "
+        f"has a correlation with ours of {_listed([figures(link, 2) for link in links])} under the three readings. "
+        + (
+            "So p tends to act in opposite ways. This suggests that the tables were made with $1-p$ in the cdf, but "
+            "with the search unknown it is not proof."
+            if max(links) < 0
+            else "This gives no consistent sign that the tables were made with $1-p$."
+        )
+    )
+
+
 def likelihoods(results: Results) -> str:
     misfit = results.likelihood_misfit
     if np.isnan(misfit["correct"]):
@@ -79,7 +97,7 @@ def likelihoods(results: Results) -> str:
         f"The correct likelihood is typically a factor of {figures(misfit['correct'], 2)} from the printed averages, "
         f"and the printed likelihood a factor of {figures(misfit['both, as printed'], 2)}. "
         + (
-            "So the misprints do not explain the table. Nor are they needed: a test that stops early says little "
+            "So the misprints do not explain the table. Nor are they needed: a censored test says little "
             "about α, which governs the late failures. Every other fit on this page uses the correct likelihood."
             if nearest == "correct"
             else f"The nearest row is “{nearest}”."
@@ -116,7 +134,8 @@ def ranking(results: Results) -> str:
     rmse, leaders = results.sensitivity["rmse"].unstack("method"), results.leaders
     ratio = rmse["percentile"] / rmse["mle"]
     converged = results.sensitivity["converged"]["8 steps"] / (len(results.runs["sensitivity"]) / rmse.size)
-    speeds = [f"{converged[method]:.0%} for {METHOD_NAMES[method]}" for method in ("mle", "ls", "percentile")]
+    speeds = [f"{converged[method]:.0%} for {METHOD_NAMES[method]}" for method in ("mle", "ls")]
+    speeds.append(f"{converged['percentile']:.0%} for percentile estimation")
     if ratio["5 steps"] >= min(ratio["reference"], 1):
         answer = "So in this run, stopping early does not explain the lead."
     elif ratio["reference"] < 1:
@@ -124,9 +143,13 @@ def ranking(results: Results) -> str:
     else:
         answer = "So its lead over MLE comes from stopping early."
     return (
-        f"Percentile estimation leads or ties under {leaders['percentile'].sum()} of these {len(leaders)} searches.\n\n"
+        f"Percentile estimation has the most wins under {leaders['percentile'].sum()} of these {len(leaders)} "
+        f"searches, {(leaders['percentile'] & (leaders.sum(axis=1) > 1)).sum()} of them in a tie. Its typical RMSE is "
+        f"the lowest of the five under {(rmse.idxmin(axis=1) == 'percentile').sum()}, and below that of MLE under "
+        f"{(ratio < 1).sum()}.\n\n"
         "Could its printed lead come from staying near the start? A search that begins at the truth is rewarded for "
-        f"being slow, and the methods differ in speed: the share converged after eight steps is {_listed(speeds)}. "
+        f"being slow, and with our optimiser the methods differ in speed: the share converged after eight steps is "
+        f"{_listed(speeds)}. "
         f"Five steps from the truth, the typical RMSE of percentile estimation is {ratio['5 steps']:.2f} times that of "
         f"MLE. Five steps from a start taken from the data, the ratio is {ratio[SHORT_FROM_DATA]:.2f}, and at "
         f"convergence it is {ratio['reference']:.2f}. {answer}"
@@ -155,7 +178,7 @@ def advice(results: Results) -> str:
     return (
         f"- **With complete samples, use {near_best(1.0)}.** Any other method is over {CLOSE:.0%} behind the "
         f"best in curve error. Percentile estimation has {ratio_to_mle(results, 'percentile', 1):.2f} times that of "
-        "MLE. MPS has the merit that its objective is bounded.\n"
+        "MLE. These are averages over the laws, and the order can differ for any one of them.\n"
         f"- **With only {heaviest:.0%} failed, use {near_best(heaviest)}**, by the same rule. But methods differ by "
         f"at most {(ratios.max(axis=1) / ratios.min(axis=1)).max() - 1:.0%} at any level of censoring, while that much "
         f"censoring multiplies MLE's error by {figures(table['ise'][heaviest, 'mle'] / complete['ise'], 2)}.\n"
@@ -209,7 +232,11 @@ def ambiguities(results: Results) -> list[tuple[str, str, str]]:
             f"No table has a row for it. Freeing it multiplies MLE's curve error by "
             f"{ratio_to_mle(results, 'free p', 1):.2f} on complete samples.",
         ),
-        (r"$\bar p$ or $p$ in the cdf", "$p$", r"Sections 3 to 5 use $p$. The other reading exchanges 0.3 and 0.7."),
+        (
+            r"$\bar p$ or $p$ in the cdf",
+            "$p$",
+            r"Sections 3 to 5 use $p$. The other reading exchanges 0.3 and 0.7, so an entry may match either.",
+        ),
         ("a = 1.50 (text) or 1.25 (captions) in the third setting", "1.25", _third_setting(results)),
         ("Type I (introduction) or Type II censoring", "Type II", "The title, Section 5.2 and the tables have it."),
         ("The method in Tables 2.a to 2.c", "MLE", "The title names it, and only its censored form is given."),

@@ -101,6 +101,12 @@ def falls(values: pd.Series, level: str) -> tuple[int, int]:
     return int((steps < 0).sum()), int(np.isfinite(steps).sum())
 
 
+def effect_of_p(measures: pd.DataFrame) -> pd.Series:
+    """The change in log RMSE from p = 0.3 to p = 0.7, wherever both were run."""
+    rmse = measures["rmse"].unstack("tilt").reindex(columns=[0.3, 0.7])
+    return (rmse[0.7] / rmse[0.3]).dropna().apply(np.log)
+
+
 def with_bootstrap(values: Array, statistic: Callable[[Array], Array]) -> tuple[Array, Array]:
     """A statistic of the means over replicates (the third axis), and its Monte Carlo error.
 
