@@ -23,6 +23,7 @@ class Claim(NamedTuple):
     text: str
     holds: bool
     reason: str
+    otherwise: str = "does not hold"  # or a milder verdict, where that is fairer
 
 
 class Finding(NamedTuple):

@@ -162,7 +162,7 @@ def verdict(ledger: Ledger, settings: Any) -> None:
     size = "" if settings.is_full_size() else f'<p class="hb-small">{escape(settings.departures())}</p>'
     html = (
         f'<div class="hb-verdict" id="verdict"><p><b>The claim.</b> {escape(claim.text)}</p>'
-        f"<p><b>{'It holds.' if claim.holds else 'It does not hold.'}</b> {escape(claim.reason)}</p>"
+        f"<p><b>It {'holds' if claim.holds else claim.otherwise}.</b> {escape(claim.reason)}</p>"
         f"{verdict_bar(rows)}<ul>{headlines}</ul>{size}</div>"
     )
     _show(

@@ -64,7 +64,7 @@ class Verdicts(Generated):
             outcome = (
                 '<b class="hb-badge hb-agrees">✓ holds</b>'
                 if claim["holds"]
-                else '<b class="hb-badge hb-disagrees">✗ does not hold</b>'
+                else f'<b class="hb-disagrees">✗ {escape(claim["otherwise"])}</b>'
             )
             link = _place_link(record, "verdict", record.title.partition(":")[0])
             cards.append(

@@ -1,7 +1,5 @@
 """The sentences that depend on the results."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from hazardbook.estimation.ranking import WEAK
@@ -12,6 +10,7 @@ from hazardbook.papers.across.names import PAPERS, family_name, scheme_name
 from hazardbook.papers.across.scores import first_win, standings
 from hazardbook.papers.across.studies import has_moments, large_family
 from hazardbook.report.tables import figures
+from hazardbook.report.words import listed
 
 _IN_WORDS = {
     "mle": "maximum likelihood",
@@ -22,11 +21,6 @@ _IN_WORDS = {
     "percentile": "the percentile method",
     "moments": "the method of moments",
 }
-
-
-def _listed(words: Iterable[str]) -> str:
-    *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def _size(n: int) -> str:
@@ -62,7 +56,7 @@ def _break_even(results: Results, rival: str, percent: int) -> str:
     firsts = {law: first_win(results.payoff(rival, law, percent)) for law in _true_families(results)}
     parts = [
         f"{f'from {_size(n)}' if n else f'at no size up to {largest:,}'} for "
-        + _listed(family_name(law) for law in firsts if firsts[law] == n)
+        + listed(family_name(law) for law in firsts if firsts[law] == n)
         for n in sorted(set(firsts.values()), key=lambda n: n or float("inf"))
     ]
     return "; ".join(parts)
@@ -114,8 +108,8 @@ def lessons(results: Results) -> str:
 
 def real_data(results: Results) -> str:
     fits = pd.concat([item.comparison.table.assign(data=item.name) for item in results.data])
-    own = _listed(f"{figures(item.excess[item.paper], 2)} on {item.name}" for item in results.data)
-    simple = _listed(f"{family_name(item.best_simple)} for {item.name}" for item in results.data)
+    own = listed(f"{figures(item.excess[item.paper], 2)} on {item.name}" for item in results.data)
+    simple = listed(f"{family_name(item.best_simple)} for {item.name}" for item in results.data)
     counts = pd.DataFrame({status: fits["status"] == status for status in STATUSES})
     aside = "".join(
         f" {family_name(row.family)} on {row.data} is set aside ({row.message.partition(';')[0]})."
@@ -156,7 +150,7 @@ def payoff(results: Results) -> str:
             f"{low} to {high}."
         )
     for law in (law for law in results.settings.laws if law.family in SIMPLE):
-        medians = _listed(
+        medians = listed(
             f"{results.payoff('weibull', law.family.name, percent)['ratio'].median():.2f} ({scheme_name(percent)})"
             for percent in results.settings.percent_failed
         )

@@ -5,7 +5,7 @@ import pandas as pd
 from hazardbook.audit.ledger import Claim, Ledger
 from hazardbook.papers.apste.evidence import Evidence
 from hazardbook.papers.apste.information import leverage_of_beta
-from hazardbook.papers.apste.summaries import span
+from hazardbook.report.words import span
 
 
 def lowest_printed(evidence: Evidence, estimand: str) -> pd.Series:

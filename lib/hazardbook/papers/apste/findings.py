@@ -7,8 +7,9 @@ from hazardbook.audit.ledger import Finding, Ledger
 from hazardbook.papers.apste.conclusions import regressions_below_one, reliability_verdict
 from hazardbook.papers.apste.evidence import EXCHANGED, Evidence, printed_tables
 from hazardbook.papers.apste.studies import METHODS
-from hazardbook.papers.apste.summaries import echo, settled, span, typical_factor
+from hazardbook.papers.apste.summaries import echo, settled, typical_factor
 from hazardbook.report.tables import figures
+from hazardbook.report.words import span
 
 _NOT_RUN = "No printed setting of 40 or more observations was run."
 
@@ -49,7 +50,7 @@ def _serious(evidence: Evidence, verdicts: pd.Series) -> list[Finding]:
             r"In (54) $\psi=-\hat\beta_0\eta$, so (55) has no value. The printed MSEs of α are "
             f"{span(evidence.bound_over_printed.round(), 2)} times smaller than the Cramér-Rao bound for an unbiased "
             "estimator. "
-            + (f"For k ≥ 40 the start (9) alone gives {span(start)} times those MSEs." if len(start) else _NOT_RUN),
+            + (f"For k ≥ 40 the start (9) alone gives {span(start, 3)} times those MSEs." if len(start) else _NOT_RUN),
             "Hold the coefficient of ψ at 1, regress on η and Ω, and iterate.",
             "errors-and-bound",
             headline=True,

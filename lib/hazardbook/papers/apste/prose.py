@@ -6,8 +6,9 @@ from hazardbook.audit.ledger import Ledger
 from hazardbook.papers.apste.conclusions import reliability_verdict
 from hazardbook.papers.apste.evidence import SAME_OPTIMUM, Evidence
 from hazardbook.papers.apste.studies import EPSILONS, LIBRARY_METHODS, METHODS
-from hazardbook.papers.apste.summaries import settled, span, typical_factor
+from hazardbook.papers.apste.summaries import settled, typical_factor
 from hazardbook.report.tables import figures
+from hazardbook.report.words import span
 
 
 def study(evidence: Evidence) -> str:
@@ -64,7 +65,7 @@ def unexplained(ledger: Ledger) -> str:
 def pseudo_inverse(evidence: Evidence) -> str:
     mse = evidence.mse["readings"]["mse"].xs(("LS2: pseudo-inverse", "alpha"), level=("method", "estimand"))
     ratios = (mse / evidence.printed.xs(("ls2", "alpha"), level=("method", "estimand"))).dropna()
-    found = f" It has {span(ratios)} times the printed MSE at $k = {evidence.largest}$." if len(ratios) else ""
+    found = f" It has {span(ratios, 3)} times the printed MSE at $k = {evidence.largest}$." if len(ratios) else ""
     return f"All exact least-squares solutions share one estimate of α, which the pseudo-inverse gives.{found}"
 
 
@@ -77,7 +78,7 @@ def far_peaks(evidence: Evidence) -> str:
 
 def bound(evidence: Evidence) -> str:
     start = settled(evidence.ratios("reconstructed", ("ls2",)), "alpha")
-    match = f" For $k \\ge 40$ the start alone has {span(start)} times the printed MSE of LS2." if len(start) else ""
+    match = f" For $k \\ge 40$ the start alone has {span(start, 3)} times the printed MSE of LS2." if len(start) else ""
     return (
         f"The printed MSEs of LS2 are **{span(evidence.bound_over_printed.round(), 2)} times smaller** than the least "
         f"variance of an unbiased estimator.{match}"

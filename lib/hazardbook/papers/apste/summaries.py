@@ -8,13 +8,6 @@ import pandas as pd
 from hazardbook.laws.apste import apste
 from hazardbook.papers.apste.evidence import Evidence
 from hazardbook.papers.apste.procedures import Reading
-from hazardbook.report.tables import figures
-
-
-def span(values: Any, digits: int = 3) -> str:
-    """The range of some numbers, in words."""
-    low, high = figures(np.min(values), digits), figures(np.max(values), digits)
-    return low if low == high else f"{low} to {high}"
 
 
 def settled(ratios: pd.Series, estimand: str) -> pd.Series:

@@ -8,8 +8,8 @@ from hazardbook.laws.apste import apste
 from hazardbook.papers.apste.evidence import CELL, ESTIMANDS, SAME_OPTIMUM, Evidence
 from hazardbook.papers.apste.procedures import Reading, ls2_by_cramer, ls2_matrix
 from hazardbook.papers.apste.studies import METHODS
-from hazardbook.papers.apste.summaries import span
 from hazardbook.report.style import METHOD_NAMES
+from hazardbook.report.words import span
 
 NAMES = METHOD_NAMES | {"exponential": "Exponential"}
 _SCORINGS = {
@@ -22,7 +22,7 @@ _SCORINGS = {
 
 def _spanned(ratios: pd.Series) -> str:
     ratios = ratios.dropna()
-    return span(ratios) if len(ratios) else "–"
+    return span(ratios, 3) if len(ratios) else "–"
 
 
 def design(evidence: Evidence) -> pd.DataFrame:

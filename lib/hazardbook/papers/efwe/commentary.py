@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from hazardbook.papers.efwe.conclusions import span
 from hazardbook.papers.efwe.moments import implied_centres
 from hazardbook.papers.efwe.results import Results
 from hazardbook.papers.efwe.settings import PRINTED_SETS
 from hazardbook.papers.efwe.simulated import exact, mirrored_exact, printed_exact, printed_rows, reproduced_rows
 from hazardbook.papers.efwe.studies import PRINTED_KS, SHARED_SETS
 from hazardbook.papers.efwe.tables import by_range
+from hazardbook.report.words import decimal_span
 
 
 def _percent(values: object) -> str:
-    return span(100 * np.asarray(values), 0).replace(" to", "% to") + "%"
+    return decimal_span(100 * np.asarray(values), 0).replace(" to", "% to") + "%"
 
 
 def on_moments() -> str:
@@ -34,8 +34,8 @@ def on_exact_values() -> str:
         "Set 5 is set 4 with strength and stress exchanged, so under any law their two values of R add up to 1 at "
         f"most. The printed ones add up to {first + second:.3f}.\n\n"
         "No reading reproduces the printed values, but the second comes nearest. It misses one set by "
-        f"{misses[-1]:.2f} and the others by {span(misses[:-1])}. That reading counts all of the strength's missing "
-        "mass as survival, which may be why the printed values are so high."
+        f"{misses[-1]:.2f} and the others by {decimal_span(misses[:-1])}. That reading counts all of the strength's "
+        "missing mass as survival, which may be why the printed values are so high."
     )
 
 
@@ -54,8 +54,8 @@ def on_printed_tables(results: Results) -> str:
     boundary, failed = rows["boundary"].sum(), rows["failed"].sum()
     mse = rows.pivot(index=["set", "n"], columns="method", values="mse")
     text = (
-        f"The rerun's mean estimates run from {span(rows['mean'])}, and the printed ones from "
-        f"{span(printed_rows()['estimate'].astype(float))}. Scored against (8), Bayes has the smaller MSE in "
+        f"The rerun's mean estimates run from {decimal_span(rows['mean'])}, and the printed ones from "
+        f"{decimal_span(printed_rows()['estimate'].astype(float))}. Scored against (8), Bayes has the smaller MSE in "
         f"{(mse['bayes'] < mse['mle']).sum()} of the {len(mse)} settings. Of the "
         f"{rows['converged'].sum() + boundary + failed:,} fits, {failed:,} failed; {boundary:,} ended at a boundary "
         "and are included."
@@ -101,8 +101,8 @@ def on_corrected(results: Results) -> str:
     return (
         "Two of the sets mirror each other, so they repeat one comparison on fresh samples. "
         * mirrored
-        + f"The MLE has an RMSE of {span(mle['rmse'])}, and the posterior mean {span(bayes['rmse'])}. For scale, "
-        f"ignoring the data and answering 1/2 has {span((mle['truth'] - 0.5).abs())}.\n\n"
+        + f"The MLE has an RMSE of {decimal_span(mle['rmse'])}, and the posterior mean {decimal_span(bayes['rmse'])}. "
+        f"For scale, ignoring the data and answering 1/2 has {decimal_span((mle['truth'] - 0.5).abs())}.\n\n"
         f"The 95% credible intervals cover R in {_percent(bayes['coverage'])} of replicates, and the Wald intervals in "
         f"{_percent(mle['coverage'])}. The {mle['boundary'].sum():,} fits at a boundary have no Wald interval and "
         "count as misses"
@@ -126,8 +126,8 @@ def on_prior(results: Results) -> str:
     moved = rows.groupby(["method", "set"], observed=True)["mean"].agg(np.ptp)
     return (
         f"Widening the range from ±{rows['decades'].min():g} to ±{rows['decades'].max():g} decades moves the average "
-        f"Bayes estimate by {span(moved['bayes'], 3)}, depending on the set. The average MLE moves by less than "
-        f"{np.floor(1000 * moved['mle'].max() + 1) / 1000:g}."
+        f"Bayes estimate by {decimal_span(moved['bayes'], 3)}, depending on the set. The average MLE moves by less "
+        f"than {np.floor(1000 * moved['mle'].max() + 1) / 1000:g}."
     )
 
 
@@ -157,13 +157,13 @@ def on_table_7(results: Results) -> str:
     found = results.insulation
     complete, rerun = found.estimates.query("data == 'complete'"), found.as_printed
     return (
-        f"From the complete samples every method puts R at {span(complete['R'])}, and the Mann-Whitney interval is "
-        f"{found.mann_whitney.lower:.2f} to {found.mann_whitney.upper:.2f}. Records depend on an order of observation "
-        "that the paper does not give. Reading Table 6 by rows or by columns, the paper's own estimators give "
-        f"{span(rerun['R'][rerun['order'] != 'sorted'])}. Under the second reading of (8) they give "
-        f"{span(rerun['complement'][rerun['order'] != 'sorted'])}, and "
-        f"{span(rerun['complement'][rerun['order'] == 'sorted'])} if the sorted samples are treated as records. So "
-        "Table 7 is too loosely described to rerun, but the complete samples do not support its values."
+        f"From the complete samples every method puts R at {decimal_span(complete['R'])}, and the Mann-Whitney "
+        f"interval is {found.mann_whitney.lower:.2f} to {found.mann_whitney.upper:.2f}. Records depend on an order of "
+        "observation that the paper does not give. Reading Table 6 by rows or by columns, the paper's own estimators "
+        f"give {decimal_span(rerun['R'][rerun['order'] != 'sorted'])}. Under the second reading of (8) they give "
+        f"{decimal_span(rerun['complement'][rerun['order'] != 'sorted'])}, and "
+        f"{decimal_span(rerun['complement'][rerun['order'] == 'sorted'])} if the sorted samples are treated as "
+        "records. So Table 7 is too loosely described to rerun, but the complete samples do not support its values."
     )
 
 

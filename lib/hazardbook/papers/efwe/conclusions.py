@@ -1,7 +1,5 @@
 """The paper's conclusions, each put to a test, and its main claim."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
@@ -14,15 +12,9 @@ from hazardbook.papers.efwe.results import Results
 from hazardbook.papers.efwe.settings import PRINTED_SETS, is_common
 from hazardbook.papers.efwe.simulated import printed_rows
 from hazardbook.papers.inputs import published
+from hazardbook.report.words import decimal_span
 
 SATISFACTORY = 0.1  # the RMSE of a probability that is taken to deserve the word
-
-
-def span(values: Iterable[float], digits: int = 2) -> str:
-    """The least and the greatest of some values, in words."""
-    ordered = sorted(values)
-    low, high = (f"{value:.{digits}f}".replace("-", "−") for value in (ordered[0], ordered[-1]))
-    return low if low == high else f"{low} to {high}"
 
 
 def printed_bayes_losses() -> tuple[int, int]:
@@ -63,7 +55,7 @@ def _about_the_law(results: Results) -> None:
         "Section 2, range of the cdf",
         "The density is properly scaled, and the cdf rises from 0 to 1.",
         max(starts) < 1e-8,
-        f"At the sets of Table 1 the printed cdf starts at {span(starts)}.",
+        f"At the sets of Table 1 the printed cdf starts at {decimal_span(starts)}.",
     )
     as_stated = skewed_and_peaked()
     ledger.conclusion(
@@ -71,7 +63,7 @@ def _about_the_law(results: Results) -> None:
         "At the sets of Table 1 the law is skewed to the right, with kurtosis above 3.",
         all(as_stated),
         f"By the printed formulas this holds in {sum(as_stated)} of the {len(as_stated)} sets. The proper law has "
-        f"skewness {span(moments['skewness'])} and kurtosis {span(moments['kurtosis'])}.",
+        f"skewness {decimal_span(moments['skewness'])} and kurtosis {decimal_span(moments['kurtosis'])}.",
         amended={"λ = 1 in every set": all(skewed_and_peaked(unit_rate=True))},
     )
 
@@ -134,7 +126,7 @@ def _about_the_estimators(results: Results) -> None:
         "Section 7, maximum likelihood",
         "Maximum likelihood becomes satisfactory as the number of records grows.",
         bool(rmse.max() < SATISFACTORY),
-        f"With {largest} records its RMSE is {span(rmse)} at k = {settings.k}, and at most {by_k.min():.2f} at "
+        f"With {largest} records its RMSE is {decimal_span(rmse)} at k = {settings.k}, and at most {by_k.min():.2f} at "
         f"k = {by_k.idxmin()}.",
         omitted="k" if by_k.min() < SATISFACTORY else "",
         note=f"Satisfactory is taken to mean an RMSE under {SATISFACTORY}.",
@@ -156,8 +148,8 @@ def _about_the_data(results: Results) -> None:
         "Section 7, fit",
         "The EFWE law gives a superior fit to the insulation data.",
         aic.idxmin() == "EFWE",
-        f"Over both samples its AIC is {aic['EFWE']:.1f}, against {span(aic.drop('EFWE'), 1)} for {len(aic) - 1} "
-        f"two-parameter laws, of which {(aic < aic['EFWE']).sum()} do better.",
+        f"Over both samples its AIC is {aic['EFWE']:.1f}, against {decimal_span(aic.drop('EFWE'), 1)} for "
+        f"{len(aic) - 1} two-parameter laws, of which {(aic < aic['EFWE']).sum()} do better.",
         note="The paper names no rival and reports no measure of fit.",
     )
 

@@ -5,16 +5,17 @@ from math import exp
 import numpy as np
 
 from hazardbook.audit.ledger import Finding
-from hazardbook.papers.efwe.conclusions import breaches_of_order, printed_bayes_losses, span
+from hazardbook.papers.efwe.conclusions import breaches_of_order, printed_bayes_losses
 from hazardbook.papers.efwe.improper import CUTS
 from hazardbook.papers.efwe.moments import implied_centres, summary, table_1_sets
 from hazardbook.papers.efwe.results import Results
 from hazardbook.papers.efwe.settings import PRINTED_SETS, is_common
 from hazardbook.papers.efwe.simulated import exact, mirrored_exact, printed_exact, printed_rows
 from hazardbook.papers.inputs import published
+from hazardbook.report.words import decimal_span
 
 
-def _listed(values: list[float]) -> str:
+def _three_places(values: list[float]) -> str:
     return ", ".join(f"{value:.3f}" for value in values)
 
 
@@ -87,15 +88,15 @@ def _of_the_study(results: Results) -> list[Finding]:
     return [
         Finding(
             "exact",
-            f'No "Exact R" reproduces: for identical laws R is 1/2, not {span(printed[v] for v in common)}.',
+            f'No "Exact R" reproduces: for identical laws R is 1/2, not {decimal_span(printed[v] for v in common)}.',
             nearest > 0.01,
             "changes the conclusion",
-            f"Tables 2 and 4 give X and Y one law and print {_listed([printed[v] for v in common])}. By symmetry "
+            f"Tables 2 and 4 give X and Y one law and print {_three_places([printed[v] for v in common])}. By symmetry "
             'P(Y < X) cannot exceed 1/2, and under the proper law the "single" estimators are the constant 1/2. '
-            f"Tables 3 and 5 print {_listed([printed[v] for v in distinct])}, where the proper law gives "
-            f"{_listed([exact(v)['proper'] for v in distinct])} and (8) gives "
-            f"{_listed([exact(v)['R'] for v in distinct])}. The first two are P(Y < X) and P(X < Y) for one pair of "
-            f"laws, yet add up to {sum(mirrored_exact()):.3f}.",
+            f"Tables 3 and 5 print {_three_places([printed[v] for v in distinct])}, where the proper law gives "
+            f"{_three_places([exact(v)['proper'] for v in distinct])} and (8) gives "
+            f"{_three_places([exact(v)['R'] for v in distinct])}. The first two are P(Y < X) and P(X < Y) for one pair "
+            f"of laws, yet add up to {sum(mirrored_exact()):.3f}.",
             "Recompute R and every bias and MSE. For a common model, share α and λ only, as in section 3.",
             "exact-values",
             headline=True,
@@ -106,8 +107,8 @@ def _of_the_study(results: Results) -> list[Finding]:
             rows["no_variance"].mean() > 0.5,
             "changes the conclusion",
             "An MSE is the squared bias plus the variance, so these rows leave out the spread of the 10,000 estimates. "
-            f"In the corrected study at k = {settings.k} the variance makes up {span(100 * share, 0)} per cent of the "
-            "MSE.",
+            f"In the corrected study at k = {settings.k} the variance makes up {decimal_span(100 * share, 0)} per cent "
+            "of the MSE.",
             "Average the squared error over the replications, and give Monte Carlo errors.",
             "mse-and-bias",
             headline=True,
@@ -129,8 +130,8 @@ def _of_the_study(results: Results) -> list[Finding]:
             "The order k of the records is not stated, and it matters more than their number.",
             by_k.max() / by_k.min() > results.rmse("mle", smallest).max() / results.rmse("mle", largest).max(),
             "changes numbers",
-            f"At k = {settings.k} the RMSE of the MLE is {span(results.rmse('mle', smallest))} with {smallest} records "
-            f"and {span(results.rmse('mle', largest))} with {largest}. With {largest} records at "
+            f"At k = {settings.k} the RMSE of the MLE is {decimal_span(results.rmse('mle', smallest))} with {smallest} "
+            f"records and {decimal_span(results.rmse('mle', largest))} with {largest}. With {largest} records at "
             f"k = {by_k.idxmin()} it is at most {by_k.min():.2f}. Later records lie far in the upper tail, while R "
             "depends on the bulk.",
             "State k, and let it grow with the number of records.",

@@ -109,11 +109,12 @@ def check_ranking(results: Results) -> None:
     results.ledger.claim = Claim(
         "Of five estimators of the KMO-FWE law, percentile estimation has the lowest RMSE.",
         holds,
-        "At least, not as a general rule. " * (not holds)
-        + f"Percentile estimation does win most often {' and '.join(support)}. " * bool(support)
+        f"Percentile estimation does win most often {' and '.join(support)}. "
+        * bool(support)
         + "The RMSEs depend on a numerical search that the paper does not describe. Of "
         f"{len(leaders)} ways to search, {leaders.sum()} put percentile estimation first or joint first, and "
         f"{(~leaders).sum()} favour another method.",
+        "is not established" if leaders.any() else "does not hold",
     )
 
 

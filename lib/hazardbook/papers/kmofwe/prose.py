@@ -12,22 +12,19 @@ from hazardbook.papers.kmofwe.summaries import averages, effect_of_p, part, rmse
 from hazardbook.papers.kmofwe.unbounded import GAIN
 from hazardbook.report.style import METHOD_NAMES
 from hazardbook.report.tables import figures
+from hazardbook.report.words import listed
 
 CLOSE = 0.05  # methods whose curve errors differ by less than this share are treated as equals
-
-
-def _listed(items: list[str], last: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def design(results: Results) -> str:
     s, fits = results.settings, sum(map(len, results.reading_runs("reference")))
     return (
-        f"- **Data.** (a, b, α, β) is {_listed([set_name(values) for values in s.parameter_sets], 'or')}, and p is "
-        f"{_listed([f'{p:g}' for p in s.p_values], 'or')}. Complete samples have n = "
-        f"{_listed([str(n) for n in s.sample_sizes], 'or')}. [Type II censored](../book/censoring.md) ones have n = "
-        f"{_listed([str(n) for n in s.censored_sample_sizes], 'or')}, and stop when "
-        f"{_listed([f'{share:.0%}' for share in s.failure_fractions], 'or')} of the units have failed.\n"
+        f"- **Data.** (a, b, α, β) is {listed([set_name(values) for values in s.parameter_sets], 'or')}, and p is "
+        f"{listed([f'{p:g}' for p in s.p_values], 'or')}. Complete samples have n = "
+        f"{listed([str(n) for n in s.sample_sizes], 'or')}. [Type II censored](../book/censoring.md) ones have n = "
+        f"{listed([str(n) for n in s.censored_sample_sizes], 'or')}, and stop when "
+        f"{listed([f'{share:.0%}' for share in s.failure_fractions], 'or')} of the units have failed.\n"
         "- **Estimands.** a, b, α and β. The tables have no row for p, so we hold it at its true value.\n"
         "- **Methods.** Maximum likelihood (MLE), maximum product of spacings (MPS), least squares (LS), weighted "
         "least squares (WLS) and percentile estimation, [all defined here](../book/estimators.md). The censored "
@@ -78,7 +75,7 @@ def bar(results: Results) -> str:
     links = [own.corr(effect_of_p(measures)) for measures in results.readings.values()]
     return (
         f"Take the change in log RMSE from p = 0.3 to p = 0.7. Over {len(own)} pairs of entries, the printed change "
-        f"has a correlation with ours of {_listed([figures(link, 2) for link in links])} under the three readings. "
+        f"has a correlation with ours of {listed([figures(link, 2) for link in links])} under the three readings. "
         + (
             "So p tends to act in opposite ways. This suggests that the tables were made with $1-p$ in the cdf, but "
             "with the search unknown it is not proof."
@@ -149,7 +146,7 @@ def ranking(results: Results) -> str:
         f"{(ratio < 1).sum()}.\n\n"
         "Could its printed lead come from staying near the start? A search that begins at the truth is rewarded for "
         f"being slow, and with our optimiser the methods differ in speed: the share converged after eight steps is "
-        f"{_listed(speeds)}. "
+        f"{listed(speeds)}. "
         f"Five steps from the truth, the typical RMSE of percentile estimation is {ratio['5 steps']:.2f} times that of "
         f"MLE. Five steps from a start taken from the data, the ratio is {ratio[SHORT_FROM_DATA]:.2f}, and at "
         f"convergence it is {ratio['reference']:.2f}. {answer}"
@@ -169,11 +166,11 @@ def advice(results: Results) -> str:
 
     def near_best(fraction: float) -> str:
         ise = table.loc[fraction, "ise"][list(METHODS)].sort_values()
-        return _listed([METHOD_NAMES[name] for name in ise.index[ise <= (1 + CLOSE) * ise.min()]], "or")
+        return listed([METHOD_NAMES[name] for name in ise.index[ise <= (1 + CLOSE) * ise.min()]], "or")
 
     ratios = table["ratio"].unstack("method")[list(METHODS)]
     simpler = table["ratio"].xs("baseline", level="method") < table["ratio"].xs("free p", level="method")
-    shares = _listed([f"{share:.0%}" for share in simpler.index[simpler]], "or")
+    shares = listed([f"{share:.0%}" for share in simpler.index[simpler]], "or")
     complete = table.loc[1.0].loc["mle"]
     return (
         f"- **With complete samples, use {near_best(1.0)}.** Any other method is over {CLOSE:.0%} behind the "
@@ -222,7 +219,7 @@ def ambiguities(results: Results) -> list[tuple[str, str, str]]:
         (
             "Bounds and stopping rule",
             "Convergence, within a factor of 20 of the truth",
-            f"Some bound is needed for an RMSE to settle. MLE's typical RMSE is {_listed(by_reading)} under the three "
+            f"Some bound is needed for an RMSE to settle. MLE's typical RMSE is {listed(by_reading)} under the three "
             "readings.",
         ),
         ("What became of fits that did not converge", "Counted, and those at the box kept", _without_boundary(results)),

@@ -25,6 +25,7 @@ from hazardbook.papers.tlew.table_one import (
     variance_range,
 )
 from hazardbook.report.tables import figures
+from hazardbook.report.words import span
 
 GREEK = {"alpha": "α", "theta": "θ", "beta": "β", "gamma": "γ", "eta": "η"}
 STATED_UNITS = READINGS[0].n
@@ -132,8 +133,7 @@ def check_numbers(ledger: Ledger, forensics: Forensics) -> None:
 
 
 def ratio_range(scores: Scores, method: str, score: str = "ise_seen") -> str:
-    low, high = (figures(value, 2) for value in scores.span(method, score))
-    return low if low == high else f"{low} to {high}"
+    return span(scores.span(method, score))
 
 
 def printed_imse(scores: Scores) -> str:

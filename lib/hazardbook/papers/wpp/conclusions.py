@@ -10,7 +10,7 @@ from hazardbook.papers.wpp.results import Simulations
 from hazardbook.papers.wpp.simplex import spread
 from hazardbook.papers.wpp.table_ten import CURVE, TESTS, tests_of_curve
 from hazardbook.papers.wpp.thalassemia import LEVEL, WEIGHTED, YEARS, alive
-from hazardbook.report.tables import figures
+from hazardbook.report.words import span
 
 # The sizes at which the note under each table names the simplex as best. At the others it names the percentiles.
 SIMPLEX_NAMED = {2: (30, 60, 90), 3: (30, 60, 90), 5: (30, 90), 6: (60, 90), 7: (90,)}
@@ -23,11 +23,6 @@ def parameter_wins() -> pd.Series:
 
 def reliability_wins() -> pd.Series:
     return arithmetic.simplex_wins(arithmetic.reliabilities(), "time")
-
-
-def span(values: pd.Series, digits: int = 2) -> str:
-    low, high = figures(values.min(), digits), figures(values.max(), digits)
-    return low if low == high else f"{low} to {high}"
 
 
 def _as_named(wins: pd.Series, sizes: tuple[int, ...]) -> bool:
@@ -112,6 +107,7 @@ def _replicated(ledger: Ledger, simulations: Simulations) -> None:
         f"times the percentiles' mean squared error. For the parameters it wins {simplex.sum()} of {simplex.size} "
         f"comparisons, and a random guess wins {guess.sum()}. With the likelihood as its objective it wins "
         f"{likelihood.sum()} of them, and {(likelihood_ratio < 1).sum()} of {len(likelihood_ratio)} for reliability.",
+        "holds only in part" if first or second else "does not hold",
     )
 
 

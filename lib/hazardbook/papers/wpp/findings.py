@@ -4,12 +4,13 @@ import numpy as np
 
 from hazardbook.audit.ledger import Finding, Ledger
 from hazardbook.papers.wpp import arithmetic, derived
-from hazardbook.papers.wpp.conclusions import parameter_wins, reliability_wins, span
+from hazardbook.papers.wpp.conclusions import parameter_wins, reliability_wins
 from hazardbook.papers.wpp.newton import FLAT, ROOT
 from hazardbook.papers.wpp.results import Simulations
 from hazardbook.papers.wpp.settings import PRINTED_SETS
 from hazardbook.papers.wpp.table_ten import CURVE, TESTS, investigate, tests_of_curve
 from hazardbook.papers.wpp.thalassemia import LEVEL, SIMPLE, WEIGHTED, YEARS, fits
+from hazardbook.report.words import span
 
 
 def _about_the_methods(verdicts: dict[str, str], simulations: Simulations) -> list[Finding]:

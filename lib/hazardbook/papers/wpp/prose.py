@@ -5,7 +5,6 @@ import pandas as pd
 
 from hazardbook.papers.wpp import arithmetic
 from hazardbook.papers.wpp.arithmetic import PER, SIMPLEX, SYMBOLS
-from hazardbook.papers.wpp.conclusions import span
 from hazardbook.papers.wpp.estimators import MAIN, WIDTH
 from hazardbook.papers.wpp.newton import FLAT, ROOT, SOLVED, STEPS
 from hazardbook.papers.wpp.results import CORRECTED, PROPER, Simulations, tabulated_p
@@ -14,10 +13,7 @@ from hazardbook.papers.wpp.simplex import STEPS as SIMPLEX_STEPS
 from hazardbook.papers.wpp.table_ten import CURVE, SLIPPED, TESTS, investigate, tests_of_curve
 from hazardbook.papers.wpp.thalassemia import CLASSES, LEVEL, SIMPLE, WEIGHTED, YEARS, fits
 from hazardbook.report.tables import figures
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
+from hazardbook.report.words import listed, span
 
 
 def _cells(count: int) -> str:
@@ -89,7 +85,7 @@ def reliability(simulations: Simulations) -> str:
     errors = pd.DataFrame({method: simulations.reliability_mse(method) for method in PROPER})
     steps = _of(simulations.corrected, "misfit")["steps"].median()
     best = errors.fillna(np.inf).idxmin(axis=1).value_counts()
-    winners = _listed([f"{CORRECTED[method]} in {count}" for method, count in best.items()])
+    winners = listed([f"{CORRECTED[method]} in {count}" for method, count in best.items()])
     return (
         f"Relative to MLE, the MSE of reliability is {span(simulations.against_mle('mps'), 3)} for MPS, "
         f"{span(simulations.against_mle('log_survival'), 3)} for the percentile method, and "
@@ -106,7 +102,7 @@ def parameters(simulations: Simulations) -> str:
         wins = simulations.beats_percentile(method).sum()
         if (wins == cells).all():
             return "all four parameters throughout"
-        return _listed([f"{SYMBOLS[name]} in {count}" for name, count in wins.items() if count])
+        return listed([f"{SYMBOLS[name]} in {count}" for name, count in wins.items() if count])
 
     cells, mle = len(simulations.reliability_mse("mle")), _of(simulations.corrected, "mle")
     simplex = _of(simulations.corrected, "likelihood")
@@ -164,7 +160,7 @@ def refits(simulations: Simulations) -> str:
         f"{fitted[WEIGHTED].law.sf(100):.0%} of the patients alive after 100 years. Weighting does improve on the "
         f"Pareto-Poisson law, by {fitted['Pareto-Poisson'].aic - fitted[WEIGHTED].aic:.1f} in AIC. But the {best} law, "
         f"with two parameters, is better by a further {fitted[WEIGHTED].aic - fitted[best].aic:.1f}. At the "
-        f"{LEVEL:.0%} level, the bootstrap tests reject these laws: {_listed(rejected)}."
+        f"{LEVEL:.0%} level, the bootstrap tests reject these laws: {listed(rejected)}."
     )
 
 
