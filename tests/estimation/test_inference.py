@@ -105,3 +105,11 @@ def test_p_values_are_uniform_under_the_true_family(scheme):
 
 def test_a_wrong_family_is_rejected():
     assert (hb.fit(hb.exponential, hb.weibull(3, 1).rvs(40, 0)).goodness_of_fit(199)["p_value"] < 0.01).all()
+
+
+@pytest.mark.filterwarnings("ignore::hazardbook.BoundaryWarning")
+@pytest.mark.parametrize("fixed", [{}, {"alpha": 1.5, "theta": 2, "gamma": 2}])
+def test_a_thresholds_bootstrap_interval_holds_its_estimate_and_the_truth(fixed):
+    fit = hb.fit(hb.wpp, hb.wpp(1.5, 2, 1, 2).rvs(100, 0), fixed=fixed)
+    estimate, lower, upper = fit.intervals(resamples=399).loc["lam"]
+    assert lower < min(1, estimate) and max(1, estimate) < upper

@@ -53,6 +53,17 @@ def standard_errors(estimates: Estimates, quantity: Quantity) -> Array:
     return errors
 
 
+def _limits(draws: Array, estimate: float, z: float) -> Array:
+    bias = _NORMAL.inv_cdf((np.sum(draws < estimate) + 0.5 * np.sum(draws == estimate) + 0.5) / (len(draws) + 1))
+    if abs(bias) <= 1:
+        return np.quantile(draws, [_NORMAL.cdf(2 * bias + side * z) for side in (-1, 1)], method="nearest")
+    # Nearly all refits fall on one side, as for a threshold. The correction would then pick a few stray ones, so
+    # the interval spans both the plain percentiles and their reflections about the estimate.
+    ends = np.quantile(draws, [_NORMAL.cdf(-z), _NORMAL.cdf(z)], method="nearest")
+    both = np.concatenate([ends, 2 * estimate - ends])
+    return np.array([np.nanmin(both), np.nanmax(both)])
+
+
 def _bootstrap(
     estimates: Estimates, quantity: Quantity, centre: Array, z: float, resamples: int, random_state: Any
 ) -> tuple[Array, dict[str, int]]:
@@ -69,10 +80,7 @@ def _bootstrap(
         warnings.warn(
             f"the interval leaves out {counts['failed']} of {resamples} bootstrap fits that failed", stacklevel=5
         )
-    draws, limits = np.concatenate(values), []
-    for column, middle in zip(draws.T, centre, strict=True):
-        bias = _NORMAL.inv_cdf((np.sum(column < middle) + 0.5 * np.sum(column == middle) + 0.5) / (len(column) + 1))
-        limits.append(np.quantile(column, [_NORMAL.cdf(2 * bias + side * z) for side in (-1, 1)], method="nearest"))
+    limits = [_limits(column, middle, z) for column, middle in zip(np.concatenate(values).T, centre, strict=True)]
     return np.transpose(limits), counts
 
 

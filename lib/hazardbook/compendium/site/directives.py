@@ -158,16 +158,19 @@ class Provenance(Generated):
                 "seconds": run["seconds"],
                 "finished (UTC)": run["finished"][:16].replace("T", " "),
                 "workers": str(run["workers"]),
-                "parameters": "; ".join(
-                    f"{key} = {value}" for key, value in run["parameters"].items() if key != "seed"
-                ),
             }
+            for name, run in runs.items()
+        )
+        parameters = "".join(
+            f"<details><summary>Parameters of {escape(name)}</summary><pre>"
+            + escape("\n".join(f"{key} = {value!r}" for key, value in run["parameters"].items()))
+            + "</pre></details>"
             for name, run in runs.items()
         )
         machines = sorted({run["hardware"] for run in runs.values()})
         versions = pd.DataFrame(dict.fromkeys(pair for run in runs.values() for pair in run["versions"].items()).keys())
         versions.columns = ["software", "version"]
-        return f"{html_table(table)}<p>Hardware: {escape('; '.join(machines))}.</p>{html_table(versions)}"
+        return f"{html_table(table)}<p>Hardware: {escape('; '.join(machines))}.</p>{parameters}{html_table(versions)}"
 
 
 DIRECTIVES = {"verdicts": Verdicts, "ledger": LedgerTable, "errata": Errata, "checks": Checks, "provenance": Provenance}

@@ -134,7 +134,7 @@ def readings(analyses: list[Analysis]) -> Figure:
         axes.plot(TIMES, MOM, label="R_MOM", **_PRINTED_POINTS)
         axes.set(title=analysis.reading.label, xlabel="weeks", ylabel="reliability")
         axes.label_outer()
-    shared_legend(figure, 6)
+    shared_legend(figure, 3)
     return figure
 
 

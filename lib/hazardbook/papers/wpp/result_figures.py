@@ -35,7 +35,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "likelihood": method_style("simplex"),
     "misfit": {"color": PURPLE, "marker": "P", "linestyle": "--"},
     "helped": {"color": GREEN, "marker": "^", "linestyle": "--"},
-    "guess": {**method_style("start"), "linestyle": "--"},
+    "guess": {"color": SKY, "marker": "v", "linestyle": "--"},
 }
 
 
