@@ -35,7 +35,9 @@ def samples(trial: Trial, generator: str) -> Array:
     if (reading := GENERATORS[generator]) is None:
         return trial.sample.times
     shape, scale, shift = reading(**trial.law.params)
-    return shift + gamma(shape, scale).time_at(printed.machine.log(-trial.law.logsf(trial.sample.times)))
+    drawn = gamma(shape, scale).time_at(printed.machine.log(-trial.law.logsf(trial.sample.times)))
+    # Gamma quantiles differ between processors in their last bits, which Newton's method would magnify.
+    return shift + drawn.astype(np.float32).astype(float)
 
 
 def _truth(trial: Trial) -> Array:
