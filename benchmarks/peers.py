@@ -1,6 +1,6 @@
-"""One Weibull fit by maximum likelihood to 100 units, complete or with the last 30 censored. Each is the median of 30
-warm calls, with plots and printing off. The last column is the largest relative difference from our estimates. Some
-peers also compute standard errors in the call, which hazardbook does on request.
+"""One Weibull fit by maximum likelihood to 100 units, complete or with the last 30 censored. Each is the median of warm
+calls in nine alternating rounds, with plots and printing off. The last column is the largest relative difference from
+our estimates. Some peers also compute standard errors in the call, which hazardbook does on request.
 """
 
 import warnings
@@ -52,15 +52,21 @@ FITTERS: dict[str, Callable[[Array, Array], Sequence[float]]] = {
 }
 
 
+def _median_time(call: Callable[[], object]) -> float:
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < 0.2:
+        times.append(timed(call)[0])
+    return float(np.median(times))
+
+
 def measure() -> str:
     lives = np.sort(hb.weibull(1.5, 100).rvs(100, random_state=0))
     cases = [(np.minimum(lives, lives[r - 1]), np.arange(100) < r) for r in (100, 70)]
-    rows, times = [], {}
     with warnings.catch_warnings(action="ignore"):
-        for name, fitter in FITTERS.items():
-            gap = max(np.abs(np.divide(fitter(*case), _ours(*case)) - 1).max() for case in cases)
-            times[name] = np.median([[timed(partial(fitter, *case))[0] for _ in range(30)] for case in cases], axis=1)
-            ratios = times[name] / times["hazardbook"]
-            shown = (f"{1000 * time:.2f} (**{ratio:.0f}×**)" for time, ratio in zip(times[name], ratios, strict=True))
-            rows.append([f"{name} {version(name)}", *shown, f"{gap:.0e}" if gap else "–"])
+        gaps = [max(np.abs(np.divide(f(*case), _ours(*case)) - 1).max() for case in cases) for f in FITTERS.values()]
+        rounds = [[[_median_time(partial(f, *case)) for case in cases] for f in FITTERS.values()] for _ in range(9)]
+    times, rows = np.median(rounds, axis=0), []
+    for name, own, gap in zip(FITTERS, times, gaps, strict=True):
+        shown = (f"{1000 * time:.2f} (**{time / ours:.0f}×**)" for time, ours in zip(own, times[0], strict=True))
+        rows.append([f"{name} {version(name)}", *shown, f"{gap:.0e}" if gap else "–"])
     return markdown(["library", "complete, ms", "censored, ms", "estimates differ by"], rows)

@@ -1,6 +1,7 @@
 """An objective over a batch of samples, ready for the solver."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class Problem:
             free = sum(name in space.free for name in part.names)
             terms = objective_terms(method, part.sample, free)
             self._terms += [(index, term) for term in terms if term is terms[0] or term.weight.any()]
-        self._ends = np.cumsum([term.weight.shape[1] for _, term in self._terms])
+        self._ends = list(accumulate(term.weight.shape[1] for _, term in self._terms))
         self._data = np.empty((space.size, 3, self._ends[-1]))
         for (_, term), end in zip(self._terms, self._ends, strict=True):
             rows = self._data[:, :, end - term.weight.shape[1] : end]

@@ -71,11 +71,13 @@ def classify(problem: Problem, searches: Searches) -> tuple[Array, Array]:
     coordinates, stops = searches.points[:, :free], searches.stops
     distance = np.abs(coordinates - searches.starts[:, :free]).max(axis=1, initial=0.0)
     at_edge = (coordinates[:, None] == searches.boxes).any(axis=(1, 2))
-    ran_off = ((stops == Stop.STALLED) | (stops == Stop.EXHAUSTED)) & (distance > FAR)
-    settled = (stops == Stop.STATIONARY) | ((stops == Stop.FLAT) & (distance > 0))
-    interior = (stops == Stop.STATIONARY) & ~at_edge & (not problem.space.products)
+    interior = (stops == Stop.STATIONARY.value) & ~at_edge & (not problem.space.products)
     if problem.method == "moments":
         interior &= searches.values < MOMENTS_SOLVED
+    if interior.all():  # the usual case, and for one sample the rest would cost more than the search
+        return np.full(len(stops), CONVERGED), distance > REACH - 1e-6
+    ran_off = ((stops == Stop.STALLED) | (stops == Stop.EXHAUSTED)) & (distance > FAR)
+    settled = (stops == Stop.STATIONARY) | ((stops == Stop.FLAT) & (distance > 0))
     codes = np.where(interior, CONVERGED, np.where(settled | ran_off, BOUNDARY, FAILED))
     return codes, ran_off | (distance > REACH - 1e-6)
 
@@ -102,7 +104,7 @@ def starting_points(
         {name: value for guesses in by_part for name, value in guesses[i % len(guesses)].items()}
         for i in range(max(map(len, by_part)))
     ]
-    return problem.into_box(np.stack([space.points({**guess, **given}) for guess in (*hints, *guesses)]))
+    return problem.into_box(np.array([space.points({**guess, **given}) for guess in (*hints, *guesses)]))
 
 
 def _most_promising(problem: Problem, candidates: Array, tries: int, keep: int) -> Array:

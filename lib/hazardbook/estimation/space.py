@@ -120,9 +120,8 @@ class Space:
         for part, index in zip(self.parts, self.thresholds, strict=True):
             if index is not None:
                 values[part.names[index]] = part.family.evaluate("lower", 1.0, part.own(values))
-        points = np.empty(
-            (*np.broadcast_shapes((self.size,), *(np.shape(values[name]) for name in self.order)), len(self.order))
-        )
+        shapes = {(self.size,), *(getattr(values[name], "shape", ()) for name in self.order)} - {()}
+        points = np.empty((*(np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()), len(self.order)))
         for slot, name in enumerate(self.order):
             points[..., slot] = (
                 values[name] if name in self.fixed else self.parameters[name].to_coordinate(values[name])

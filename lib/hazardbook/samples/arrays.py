@@ -23,7 +23,7 @@ def _companion(name: str, values: Any, times: Any, shape: tuple[int, ...]) -> Ar
     array = numbers(name, values)
     if array.shape not in (shape, shape[-1:], ()):
         raise ValueError(f"{name} has shape {array.shape}, but the times have shape {shape}")
-    return np.broadcast_to(array, shape)
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def as_sample(
