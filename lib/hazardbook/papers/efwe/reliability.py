@@ -1,5 +1,7 @@
 """The posterior of R = P(stress < strength), from the posteriors of two independent samples."""
 
+import math
+
 import numpy as np
 import sympy as sp
 
@@ -23,7 +25,7 @@ def _panels(order: int = 6) -> Formula:
     assert flexible_weibull.inverse is not None
     time = flexible_weibull.inverse
     stress_survives = sp.exp(-lam2 * Expm1(sp.exp(alpha2 * x - beta2 / x))).xreplace({x: time})
-    knee = lam * (np.e - 1)  # the cumulative hazard at the jump
+    knee = lam * (math.e - 1)  # the cumulative hazard at the jump
     below, total = -Expm1(-knee), sp.S.Zero
     for node, weight in np.round(np.transpose(np.polynomial.legendre.leggauss(order)), 14).tolist():
         share = (node + 1) / 2

@@ -1,5 +1,6 @@
 """The paper's estimator: Eqs. (15) to (19), given to a numerical solver."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -65,7 +66,7 @@ def solve_as_printed(target: Array, start: Mapping[str, float]) -> dict[str, Any
         for _ in range(STEPS):
             nudged = [series_moments(points * (1 + 1e-7 * axis)) - target for axis in np.eye(3)]
             step = _damped_step((np.stack(nudged, axis=1) - errors[:, None]) / 1e-7, errors, damping)
-            trial = points * _power(np.e, step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1))
+            trial = points * _power(math.e, step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1))
             trial_errors = series_moments(trial) - target
             better = (trial_errors**2).sum(axis=1, keepdims=True) < (errors**2).sum(axis=1, keepdims=True)
             points, errors = np.where(better, trial, points), np.where(better, trial_errors, errors)
