@@ -61,7 +61,7 @@ def _cells(law: Law, sizes: Sequence[int], percents: Sequence[int]) -> list[Cell
 
 
 def studies(settings: Settings) -> dict[str, Study]:
-    """Two studies for each law, named as in "families: apste" and "methods: apste"."""
+    """Two studies for each law, named as in "families-apste" and "methods-apste"."""
 
     def fitter(method: str, family: Family) -> Fitter:
         return Fitter(method, family, held(family), tries=settings.tries)
@@ -79,5 +79,5 @@ def studies(settings: Settings) -> dict[str, Study]:
             ("methods", settings.estimator_sizes, methods),
         ):
             cells = _cells(law, sizes, settings.percent_failed)
-            planned[f"{question}: {law.family.name}"] = Study(cells, estimators, settings.replications, settings.seed)
+            planned[f"{question}-{law.family.name}"] = Study(cells, estimators, settings.replications, settings.seed)
     return planned
