@@ -35,6 +35,10 @@ def paired_ratio(errors: Array, reference: Array) -> tuple[float, float]:
     return ratio, mean_and_error((errors[both] - ratio * reference[both]) / scale)[1]
 
 
+def status_counts(rows: pd.DataFrame) -> dict[str, int]:
+    return {status: int((rows["status"] == status).sum()) for status in STATUSES}
+
+
 def _measures(rows: pd.DataFrame, name: str) -> dict[str, float]:
     rows = rows[rows[name].notna() & (rows["status"] != "failed")]
     values = rows[name].to_numpy()
@@ -79,7 +83,7 @@ def performance(results: pd.DataFrame, estimands: Sequence[str] | None = None) -
     with np.errstate(all="ignore"):
         for _, rows in results.groupby(["cell", "method"], observed=True, sort=False):
             labels = {key: rows[key].iloc[0] for key in keys}
-            counts = rows["status"].value_counts().reindex(STATUSES, fill_value=0).to_dict()
+            counts = status_counts(rows)
             for name in estimands:
                 own = rows[
                     rows.columns.intersection(["status", name, f"true_{name}", f"{name}_lower", f"{name}_upper"])

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hazardbook.estimation.solving import STATUSES
 from hazardbook.laws.wpp import wpp
 from hazardbook.papers.wpp import derived
 from hazardbook.papers.wpp.arithmetic import SYMBOLS
@@ -14,6 +13,7 @@ from hazardbook.papers.wpp.newton import ENDINGS
 from hazardbook.papers.wpp.results import AS_PRINTED, CORRECTED, PROPER, Simulations
 from hazardbook.papers.wpp.settings import PRINTED_SETS, Settings
 from hazardbook.papers.wpp.thalassemia import YEARS, alive, fits
+from hazardbook.simulation.performance import status_counts
 
 AGES = (5, 11, 27.3)  # at which the paper quotes Table 10
 
@@ -48,16 +48,12 @@ def newton_endings(simulations: Simulations) -> pd.DataFrame:
     )
 
 
-def _counts(rows: pd.DataFrame) -> dict[str, int]:
-    return {status: int((rows["status"] == status).sum()) for status in STATUSES}
-
-
 def other_readings(simulations: Simulations) -> pd.DataFrame:
     rows = []
     for key, group in simulations.readings.groupby("method", observed=True):
         generator, method = str(key).split("|")
         medians = {SYMBOLS[name]: group[name].median() for name in wpp.names}
-        rows.append({"samples from": generator, "method": AS_PRINTED[method]} | medians | _counts(group))
+        rows.append({"samples from": generator, "method": AS_PRINTED[method]} | medians | status_counts(group))
     return pd.DataFrame(rows)
 
 
@@ -113,7 +109,7 @@ def statuses(simulations: Simulations) -> pd.DataFrame:
     groups = dict(list(simulations.corrected.groupby("method", observed=True)))
     return pd.DataFrame(
         {"method": CORRECTED[method]}
-        | _counts(rows := groups[method])
+        | status_counts(rows := groups[method])
         | {
             "threshold at the first failure": int(rows["at_first"].sum()),
             "θ < 0.001": int((rows["theta"] < 1e-3).sum()),
@@ -142,6 +138,6 @@ def tests(simulations: Simulations) -> pd.DataFrame:
         row = {"law": law}
         for name, test in zip(("KS", "χ²"), group.itertuples(), strict=True):
             row |= {name: test.statistic, f"{name} p": test.tabulated, f"{name} p*": test.bootstrap}
-        counts = _counts(simulations.bootstrap[simulations.bootstrap["law"] == law])
+        counts = status_counts(simulations.bootstrap[simulations.bootstrap["law"] == law])
         rows.append(row | {"boundary, failed": f"{counts['boundary']:,}, {counts['failed']:,}"})
     return pd.DataFrame(rows)
