@@ -23,7 +23,7 @@ _EXPORTS = {
     "estimation.fitting": "fit fit_many",
     "estimation.result": "FitError BoundaryWarning ExtrapolationWarning",
     "estimation.subsets": "fit_groups fit_modes",
-    "estimation.forecasting": "life_bound",
+    "estimation.intervals.forecasting": "life_bound",
     "estimation.stress_strength": "stress_strength",
     "estimation.two_sample": "fit_stress_strength mann_whitney",
     "laws.custom": "define_family",

@@ -151,7 +151,7 @@ def test_one_click_shows_a_tables_code_and_its_names_lead_on(visit):
     code.locator("a.hb-name", has_text="hb.performance").first.click()
     page.wait_for_url("**/hazardbook.simulation.performance.html#performance")
     page.locator("a.hb-name", has_text="FAILED").first.click()
-    page.wait_for_url("**/hazardbook.estimation.procedures.html#FAILED")
+    page.wait_for_url("**/hazardbook.estimation.model.procedures.html#FAILED")
 
 
 def test_search(visit):

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import hazardbook as hb
-from hazardbook.estimation.goodness import distances
+from hazardbook.estimation.hypotheses.goodness import distances
 
 TIMES = stats.weibull_min(1.6, scale=5).rvs(40, random_state=1)
 Z = stats.norm.ppf(0.975)

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import hazardbook as hb
 import oracle
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.samples.arrays import as_sample
 
 METHODS = ["mle", "mps", "ls", "wls", "log_survival", "percentile", "moments"]

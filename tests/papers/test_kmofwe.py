@@ -12,7 +12,7 @@ from scipy import integrate, optimize, stats
 import hazardbook as hb
 from chapters import run_elsewhere
 from hazardbook.compendium.notebooks import Notebook
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.papers.kmofwe import derived, printed
 from hazardbook.papers.kmofwe.derived import complex_share, escaping_parameters, on_path, printed_mass
 from hazardbook.papers.kmofwe.estimators import METHODS, newton, simplex

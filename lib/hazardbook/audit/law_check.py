@@ -13,7 +13,7 @@ import pandas as pd
 import sympy as sp
 
 from hazardbook.audit.law_notes import notes_on
-from hazardbook.estimation.diagnosis import describe_direction
+from hazardbook.estimation.status.diagnosis import describe_direction
 from hazardbook.laws.custom import family_from
 from hazardbook.laws.family import Family, x
 from hazardbook.laws.parameter import Parameter, trial_points

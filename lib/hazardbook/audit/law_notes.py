@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import CONVERGED, classify, solve
 from hazardbook.laws.catalogue import FAMILIES
 from hazardbook.laws.classical import exponential, gamma, loglogistic, weibull

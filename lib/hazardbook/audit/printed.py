@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hazardbook.audit.tolerance import MonteCarlo, Recomputed, last_place
-from hazardbook.estimation.objectives import METHODS
+from hazardbook.estimation.model.objectives import METHODS
 from hazardbook.samples.files.grid import read_grid
 
 _OTHER_NAMES = {

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.bayes import Posterior
-from hazardbook.estimation.intervals import interval_table, standard_errors
-from hazardbook.estimation.losses import Loss, credible_limits
-from hazardbook.estimation.problem import Problem, loglik
-from hazardbook.estimation.quantities import Quantity
+from hazardbook.estimation.bayes.losses import Loss, credible_limits
+from hazardbook.estimation.bayes.posterior import Posterior
+from hazardbook.estimation.intervals.quantities import Quantity
+from hazardbook.estimation.intervals.table import interval_table, standard_errors
+from hazardbook.estimation.model.problem import Problem, loglik
 from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
 
 _RESAMPLES = 199

@@ -8,19 +8,19 @@ import numpy as np
 
 from hazardbook._checks import number_between
 from hazardbook._types import Array
-from hazardbook.estimation import quantities
-from hazardbook.estimation.bayes import posteriors
+from hazardbook.estimation.bayes.losses import Loss
+from hazardbook.estimation.bayes.posterior import posteriors
+from hazardbook.estimation.bayes.sampler import FOR_STUDIES, THOROUGH
 from hazardbook.estimation.columns import point_columns, posterior_columns
-from hazardbook.estimation.intervals import CONFIDENCE, CREDIBLE
-from hazardbook.estimation.losses import Loss
-from hazardbook.estimation.objectives import check_method
-from hazardbook.estimation.problem import ITERATIONS, Problem
-from hazardbook.estimation.procedures import Procedure
-from hazardbook.estimation.sampler import FOR_STUDIES, THOROUGH
+from hazardbook.estimation.intervals import quantities
+from hazardbook.estimation.intervals.table import CONFIDENCE, CREDIBLE
+from hazardbook.estimation.model.objectives import check_method
+from hazardbook.estimation.model.problem import ITERATIONS, Problem
+from hazardbook.estimation.model.procedures import Procedure
+from hazardbook.estimation.model.space import Bounds, Part, for_parts, two_parts
 from hazardbook.estimation.solving import solve
-from hazardbook.estimation.space import Bounds, Part, for_parts, two_parts
+from hazardbook.estimation.status.components import in_order
 from hazardbook.estimation.stress_strength import stress_strength
-from hazardbook.estimation.traps import in_order
 from hazardbook.laws.family import Family
 from hazardbook.laws.law import Law
 
@@ -34,7 +34,7 @@ def survival_error(trial: Any, fitted: Law) -> dict[str, Array]:
     survival = (_NODES + 1) / 2
     times = trial.law.isf(survival)
     survival = trial.law.sf(times) if trial.law.family.defective else survival
-    return {"ise": ((fitted._in_doubles.sf(times) - survival) ** 2 * _WEIGHTS / 2).sum(axis=1)}
+    return {"ise": ((fitted.in_doubles.sf(times) - survival) ** 2 * _WEIGHTS / 2).sum(axis=1)}
 
 
 @dataclass(frozen=True, eq=False)

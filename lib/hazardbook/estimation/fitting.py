@@ -11,16 +11,16 @@ import numpy as np
 
 from hazardbook._checks import whole_number
 from hazardbook._types import Array
-from hazardbook.estimation.bayes import needs_priors, posteriors
-from hazardbook.estimation.diagnosis import explain, impossible, outside_domain, rounding_trouble
+from hazardbook.estimation.bayes.losses import Loss
+from hazardbook.estimation.bayes.posterior import needs_priors, posteriors
+from hazardbook.estimation.bayes.sampler import THOROUGH
 from hazardbook.estimation.fitter import as_fitter
-from hazardbook.estimation.losses import Loss
-from hazardbook.estimation.problem import ITERATIONS, Problem, loglik
+from hazardbook.estimation.model.problem import ITERATIONS, Problem, loglik
+from hazardbook.estimation.model.space import Bounds, Part, Space, for_parts
 from hazardbook.estimation.result import BoundaryWarning, Fit, FitError, Result
-from hazardbook.estimation.sampler import THOROUGH
+from hazardbook.estimation.search.wide import search_widely
 from hazardbook.estimation.solving import FAILED, STATUSES, Estimates, obstacles, solve
-from hazardbook.estimation.space import Bounds, Part, Space, for_parts
-from hazardbook.estimation.wide_search import search_widely
+from hazardbook.estimation.status.diagnosis import explain, impossible, outside_domain, rounding_trouble
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.family import Family
 from hazardbook.samples.arrays import as_sample

@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from hazardbook._types import Array
-from hazardbook.estimation import quantities
-from hazardbook.estimation.bayes import Posterior
-from hazardbook.estimation.diagnosis import undetermined
-from hazardbook.estimation.forecasting import Forecast, forecast
-from hazardbook.estimation.goodness import chen_balakrishnan, goodness_of_fit
-from hazardbook.estimation.intervals import interval_table
-from hazardbook.estimation.losses import Loss
-from hazardbook.estimation.problem import loglik
-from hazardbook.estimation.regression import common_shape, term_tests
+from hazardbook.estimation.bayes.losses import Loss
+from hazardbook.estimation.bayes.posterior import Posterior
+from hazardbook.estimation.hypotheses.goodness import chen_balakrishnan, goodness_of_fit
+from hazardbook.estimation.hypotheses.regression import common_shape, term_tests
+from hazardbook.estimation.intervals import quantities
+from hazardbook.estimation.intervals.forecasting import Forecast, forecast
+from hazardbook.estimation.intervals.table import interval_table
+from hazardbook.estimation.model.problem import loglik
 from hazardbook.estimation.solving import Estimates
 from hazardbook.estimation.solving import FitError as FitError
+from hazardbook.estimation.status.diagnosis import undetermined
 from hazardbook.laws.family import Family
 from hazardbook.laws.law import Law
 from hazardbook.laws.stretching import stretched

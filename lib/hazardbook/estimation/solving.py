@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.problem import ITERATIONS, REACH, Problem, Searches, loglik
-from hazardbook.estimation.procedures import BOUNDARY, CONVERGED, FAILED, STATUSES, Procedure
-from hazardbook.estimation.traps import collapsed, reordered, vague_fractions
+from hazardbook.estimation.model.problem import ITERATIONS, REACH, Problem, Searches, loglik
+from hazardbook.estimation.model.procedures import BOUNDARY, CONVERGED, FAILED, STATUSES, Procedure
+from hazardbook.estimation.status.components import collapsed, reordered, vague_fractions
 from hazardbook.kernel.newton import Stop
 
 FAR = math.log(100)  # a search that moved this far and was still improving has run off, not merely failed

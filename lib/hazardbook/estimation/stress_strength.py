@@ -26,7 +26,7 @@ _COARSE = _clenshaw_curtis(8)[1]
 def _rows(law: Any, rows: Array) -> Any:
     if not isinstance(law, Law):
         return law
-    return Law(law.family, {name: value[rows, None] for name, value in law.params.items()})._in_doubles
+    return Law(law.family, {name: value[rows, None] for name, value in law.params.items()}).in_doubles
 
 
 def _time_at(law: Any, levels: Array) -> Array:

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from hazardbook._checks import number_between, refuse
 from hazardbook._types import Array
-from hazardbook.estimation import quantities
 from hazardbook.estimation.fitting import conclude, warn_at_boundary
-from hazardbook.estimation.intervals import standard_errors
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.regression import ratio_test
+from hazardbook.estimation.hypotheses.regression import ratio_test
+from hazardbook.estimation.intervals import quantities
+from hazardbook.estimation.intervals.table import standard_errors
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.result import BoundaryWarning, Fit, FitError
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.law import Law

@@ -12,9 +12,9 @@ import numpy as np
 from hazardbook._checks import number_between
 from hazardbook._types import Array
 from hazardbook.estimation.fitting import estimate, warn_at_boundary
-from hazardbook.estimation.quantities import expit, strength_exceeds_stress
+from hazardbook.estimation.intervals.quantities import expit, strength_exceeds_stress
+from hazardbook.estimation.model.space import Bounds, two_parts
 from hazardbook.estimation.result import Result
-from hazardbook.estimation.space import Bounds, two_parts
 from hazardbook.estimation.stress_strength import stress_strength
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.family import Family

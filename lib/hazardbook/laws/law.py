@@ -41,7 +41,7 @@ class Law:
         return f"{self.family.name}({', '.join(shown)})"
 
     @property
-    def _in_doubles(self) -> Law:
+    def in_doubles(self) -> Law:
         """The same law with no recourse to high precision, for integrals to which the far tails do not matter."""
         return replace(self, _careful=False)
 

@@ -12,7 +12,7 @@ from hazardbook._types import Array
 def _levels(law: Any) -> Array:
     """Log cumulative hazards, as far into the upper tail as doubles can follow the law."""
     levels = np.arange(-1.0, 8.1, 0.25)
-    times = law._in_doubles.time_at(levels)
+    times = law.in_doubles.time_at(levels)
     sound = times < 1e300
     if law.family.as_written:
         sound &= law.family.rounding("curve", times, law.params) < 1e-5
@@ -24,7 +24,7 @@ def _expectation(law: Any, function: Callable[[Array], Array]) -> float:
     from scipy.integrate import tanhsinh
 
     def integrand(levels: Array) -> Array:
-        values = function(law._in_doubles.time_at(levels))
+        values = function(law.in_doubles.time_at(levels))
         return np.where(np.isfinite(values), values, 0) * np.exp(levels - np.exp(levels))
 
     edges = np.concatenate([[-45.0, -12.0, -4.0], _levels(law)])
@@ -33,7 +33,7 @@ def _expectation(law: Any, function: Callable[[Array], Array]) -> float:
 
 
 def entropy(law: Any) -> float:
-    return -_expectation(law, law._in_doubles.logpdf) if len(_levels(law)) and law.isf(1e-9) < np.inf else np.nan
+    return -_expectation(law, law.in_doubles.logpdf) if len(_levels(law)) and law.isf(1e-9) < np.inf else np.nan
 
 
 def standardised(law: Any, order: float) -> float:
@@ -66,7 +66,7 @@ def raw_moment(law: Any, order: float) -> float:
     """With H the cumulative hazard, E[X^k] is the integral of x(H)^k exp(-H), whatever the unit of time."""
     if order == 0:
         return 1.0
-    return np.inf if law.family.defective else _moment(law._in_doubles.time_at, _levels(law), order)
+    return np.inf if law.family.defective else _moment(law.in_doubles.time_at, _levels(law), order)
 
 
 def mean_residual_life(law: Any, age: float) -> float:
@@ -75,7 +75,7 @@ def mean_residual_life(law: Any, age: float) -> float:
     if spent > 1e6:  # the times left would be lost in the digits of the age, and the hazard hardly changes over them
         return float(1 / law.hazard(age))
     reach = _levels(law).max(initial=-np.inf)
-    source = law if law.family.as_written and spent > np.exp(reach) - 15 else law._in_doubles
+    source = law if law.family.as_written and spent > np.exp(reach) - 15 else law.in_doubles
 
     def left(levels: Array) -> Array:
         return np.maximum(source.time_at(np.log(spent + np.exp(levels))) - age, 1e-300)

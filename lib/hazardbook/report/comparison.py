@@ -14,11 +14,11 @@ import pandas as pd
 
 from hazardbook._storage import write_atomically
 from hazardbook.estimation.fitting import conclude
-from hazardbook.estimation.intervals import regular
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.intervals.table import regular
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.space import ROLES, two_parts
 from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
 from hazardbook.estimation.result import Fit, Result
-from hazardbook.estimation.space import ROLES, two_parts
 from hazardbook.estimation.two_sample import StressStrengthFit
 from hazardbook.laws.catalogue import SIMPLE
 from hazardbook.report.sections import Section, regression

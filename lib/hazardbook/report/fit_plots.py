@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from hazardbook._types import Array
-from hazardbook.estimation.intervals import regular
+from hazardbook.estimation.intervals.table import regular
+from hazardbook.estimation.model.space import ROLES
 from hazardbook.estimation.result import Fit
-from hazardbook.estimation.space import ROLES
 from hazardbook.estimation.subsets import GroupFits, ModeFits
 from hazardbook.estimation.two_sample import StressStrengthFit
 from hazardbook.laws.catalogue import SIMPLE
@@ -59,7 +59,7 @@ def _paper(law: Law) -> tuple[str, Callable[[Array], Array]]:
     """A scale for the share failed on which the law is straight against log time, if it is a plain one."""
     if law.family.defective or law.family.components or law.family.lower != 0 or law.family.upper.is_finite:
         return "Weibull", lambda failed: np.log(-np.log1p(-failed))
-    return law.family.name.capitalize() * (law.family in SIMPLE), lambda failed: np.log(law._in_doubles.ppf(failed))
+    return law.family.name.capitalize() * (law.family in SIMPLE), lambda failed: np.log(law.in_doubles.ppf(failed))
 
 
 def _probability_plot(axes: Axes, sample: Lifetimes, laws: Sequence[Law], bands: Bands = None) -> None:

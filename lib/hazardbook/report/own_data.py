@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from hazardbook import __version__
 from hazardbook._storage import PACKAGE
-from hazardbook.estimation.intervals import regular
+from hazardbook.estimation.intervals.table import regular
 from hazardbook.estimation.result import Fit
 from hazardbook.report import style
 from hazardbook.report.fit_plots import band_grid, fitted_curves, plot, residual_plots, two_curves

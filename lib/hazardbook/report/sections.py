@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hazardbook.estimation.fitting import conclude
-from hazardbook.estimation.forecasting import life_bound
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.intervals.forecasting import life_bound
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.ranking import CLEAR, rank
 from hazardbook.estimation.result import Fit
 from hazardbook.estimation.subsets import fit_groups, fit_modes

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hazardbook.estimation.procedures import STATUSES
+from hazardbook.estimation.model.procedures import STATUSES
 from hazardbook.report import style
 from hazardbook.simulation.summaries import pooled, ratios, statuses
 

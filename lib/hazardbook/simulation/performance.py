@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hazardbook._types import Array
-from hazardbook.estimation.procedures import FAILED, STATUSES
+from hazardbook.estimation.model.procedures import FAILED, STATUSES
 
 
 def mean_and_error(values: Array) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from hazardbook._checks import whole_number
 from hazardbook._storage import cache_root, mathematics_version
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter, as_fitter
-from hazardbook.estimation.procedures import STATUSES, status_codes
+from hazardbook.estimation.model.procedures import STATUSES, status_codes
 from hazardbook.laws.law import Law
 from hazardbook.simulation.design import Cell, Estimator, Trial
 from hazardbook.simulation.executors import execute

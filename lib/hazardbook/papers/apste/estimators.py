@@ -11,7 +11,7 @@ import sympy as sp
 from hazardbook._checks import number_between
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
-from hazardbook.estimation.procedures import Batch
+from hazardbook.estimation.model.procedures import Batch
 from hazardbook.kernel.formula import Formula
 from hazardbook.laws.apste import apste
 from hazardbook.laws.law import Law

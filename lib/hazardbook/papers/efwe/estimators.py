@@ -10,12 +10,12 @@ import numpy as np
 from hazardbook._checks import number_between
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
-from hazardbook.estimation.intervals import standard_errors
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.procedures import Batch
-from hazardbook.estimation.quantities import strength_exceeds_stress
+from hazardbook.estimation.intervals.quantities import strength_exceeds_stress
+from hazardbook.estimation.intervals.table import standard_errors
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.procedures import Batch
+from hazardbook.estimation.model.space import ROLES, two_parts
 from hazardbook.estimation.solving import solve
-from hazardbook.estimation.space import ROLES, two_parts
 from hazardbook.estimation.stress_strength import stress_strength
 from hazardbook.laws.efwe import efwe
 from hazardbook.laws.law import Law

@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 
 from hazardbook.estimation.fitter import Fitter
-from hazardbook.estimation.objectives import ordered
-from hazardbook.estimation.problem import ITERATIONS, Problem
-from hazardbook.estimation.procedures import Batch
-from hazardbook.estimation.simplex import Summand, first, nelder_mead, second
+from hazardbook.estimation.model.objectives import ordered
+from hazardbook.estimation.model.problem import ITERATIONS, Problem
+from hazardbook.estimation.model.procedures import Batch
+from hazardbook.estimation.search.simplex import Summand, first, nelder_mead, second
 from hazardbook.estimation.solving import solve, usual_starts
 from hazardbook.laws.family import Family, x
 from hazardbook.laws.kmofwe import kmofwe

@@ -10,9 +10,9 @@ from scipy.special import gamma as gamma_function
 
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
-from hazardbook.estimation.objectives import moments, ordered
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.procedures import Batch
+from hazardbook.estimation.model.objectives import moments, ordered
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.procedures import Batch
 from hazardbook.estimation.solving import solve, usual_starts
 from hazardbook.kernel.formula import Formula
 from hazardbook.laws.law import Law

@@ -10,10 +10,10 @@ from scipy.special import gammainccinv
 
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
-from hazardbook.estimation.objectives import ordered
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.procedures import Batch
-from hazardbook.estimation.quantities import laws_in_rows
+from hazardbook.estimation.intervals.quantities import laws_in_rows
+from hazardbook.estimation.model.objectives import ordered
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.procedures import Batch
 from hazardbook.estimation.solving import solve, usual_starts
 from hazardbook.kernel.newton import Stop
 from hazardbook.laws.law import Law

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.terms import Wiring
+from hazardbook.estimation.model.terms import Wiring
 from hazardbook.laws.family import Family, Rough
 from hazardbook.laws.parameter import Coefficient, Parameter
 from hazardbook.samples.sample import Sample

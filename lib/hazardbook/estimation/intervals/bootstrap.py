@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hazardbook._checks import whole_number
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import Estimates, solve
 from hazardbook.laws.law import Law
 

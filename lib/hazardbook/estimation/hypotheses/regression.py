@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.search.wide import search_widely
 from hazardbook.estimation.solving import FAILED, Estimates, solve
-from hazardbook.estimation.wide_search import search_widely
 from hazardbook.samples.covariates import design_of
 from hazardbook.samples.lifetimes import Lifetimes
 

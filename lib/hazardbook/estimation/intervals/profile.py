@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.quantities import Quantity
+from hazardbook.estimation.intervals.quantities import Quantity
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import Estimates, starting_points
 from hazardbook.samples.sample import Term
 

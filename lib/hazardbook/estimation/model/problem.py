@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.objectives import objective_terms
-from hazardbook.estimation.procedures import Procedure
-from hazardbook.estimation.space import Bounds, Part, Space
-from hazardbook.estimation.terms import tapes
+from hazardbook.estimation.model.objectives import objective_terms
+from hazardbook.estimation.model.procedures import Procedure
+from hazardbook.estimation.model.space import Bounds, Part, Space
+from hazardbook.estimation.model.terms import tapes
 from hazardbook.kernel.chains import objective_at
 from hazardbook.kernel.machine import FIRST, ROOT, SECOND, WEIGHT, allocate_registers
 from hazardbook.kernel.newton import minimise

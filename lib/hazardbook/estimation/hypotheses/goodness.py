@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.bootstrap import refits
-from hazardbook.estimation.quantities import laws_in_rows
+from hazardbook.estimation.intervals.bootstrap import refits
+from hazardbook.estimation.intervals.quantities import laws_in_rows
 from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
 from hazardbook.samples.lifetimes import Lifetimes
 

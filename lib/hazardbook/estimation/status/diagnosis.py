@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.problem import REACH
+from hazardbook.estimation.model.problem import REACH
 from hazardbook.estimation.solving import CONVERGED, FAILED, FAR, MOMENTS_SOLVED, Estimates, usual_start
-from hazardbook.estimation.traps import collapsed, vague_fractions
+from hazardbook.estimation.status.components import collapsed, vague_fractions
 from hazardbook.kernel.newton import Stop
 from hazardbook.laws.law import Law
 from hazardbook.samples.lifetimes import Lifetimes
@@ -133,7 +133,7 @@ def rounding_trouble(estimates: Estimates) -> str:
             times = sample.at_reference(estimates.params).lower[0]
             times = times[times > law.support()[0]]
             with np.errstate(invalid="ignore"):
-                wrong = np.abs(law._in_doubles.logpdf(times) - law.logpdf(times)) > 1e-6
+                wrong = np.abs(law.in_doubles.logpdf(times) - law.logpdf(times)) > 1e-6
             if wrong.any():
                 return f"the formula loses its digits at the time {times[wrong][0]:.6g}, so the fit may be inexact"
     return ""

@@ -9,10 +9,10 @@ import numpy as np
 
 from hazardbook._checks import number_between
 from hazardbook._types import Array
-from hazardbook.estimation.bayes import Posterior
-from hazardbook.estimation.bootstrap import refits
-from hazardbook.estimation.intervals import regular
-from hazardbook.estimation.quantities import laws_in_rows
+from hazardbook.estimation.bayes.posterior import Posterior
+from hazardbook.estimation.intervals.bootstrap import refits
+from hazardbook.estimation.intervals.quantities import laws_in_rows
+from hazardbook.estimation.intervals.table import regular
 from hazardbook.estimation.solving import FAILED, Estimates
 from hazardbook.laws.classical import weibull
 from hazardbook.laws.law import Law

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.problem import Problem, Searches
+from hazardbook.estimation.model.problem import Problem, Searches
 from hazardbook.laws.family import Family
 from hazardbook.laws.law import Law
 
@@ -25,7 +25,7 @@ def _out_of_order(family: Family, params: Mapping[str, Any], held: Collection[st
         return np.False_
     if {family.weight, *family.components[0].names, *family.components[1].names} & set(held):
         return np.False_
-    first, second = (one.law(params)._in_doubles.median() for one in family.components)
+    first, second = (one.law(params).in_doubles.median() for one in family.components)
     return first > second
 
 
@@ -55,7 +55,7 @@ def collapsed(problem: Problem, searches: Searches) -> Array:
             params, largest = part.own(problem.space.params(searches.points)), np.resize(rough.largest, len(found))
             shares = params[part.family.weight], 1 - params[part.family.weight]
             for share, component in zip(shares, part.family.components, strict=True):
-                law: Law = component.law(params)._in_doubles
+                law: Law = component.law(params).in_doubles
                 found |= part.sample.counts()[0] * share * law.cdf(largest) < len(component.names) + 0.5
     return found
 

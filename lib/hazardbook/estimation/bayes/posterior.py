@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.priors import QUARTILE, Prior, priors_of
-from hazardbook.estimation.problem import Problem
-from hazardbook.estimation.sampler import Effort, Mixture, sample
+from hazardbook.estimation.bayes.priors import QUARTILE, Prior, priors_of
+from hazardbook.estimation.bayes.sampler import Effort, Mixture, sample
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import BOUNDARY, CONVERGED, FAILED, most_promising, obstacles, starting_points
-from hazardbook.estimation.traps import in_order
+from hazardbook.estimation.status.components import in_order
 from hazardbook.samples.sample import Term
 
 _DRAWS_AT_ONCE = 100_000  # in one piece of a batch, which bounds the working memory

@@ -10,17 +10,17 @@ import numpy as np
 
 from hazardbook._checks import number_between
 from hazardbook._types import Array
-from hazardbook.estimation.bootstrap import refits
-from hazardbook.estimation.losses import Loss, credible_limits
-from hazardbook.estimation.profile import profile_limits
-from hazardbook.estimation.quantities import Quantity
+from hazardbook.estimation.bayes.losses import Loss, credible_limits
+from hazardbook.estimation.intervals.bootstrap import refits
+from hazardbook.estimation.intervals.profile import profile_limits
+from hazardbook.estimation.intervals.quantities import Quantity
 from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
 from hazardbook.kernel.newton import Stop
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from hazardbook.estimation.bayes import Posterior
+    from hazardbook.estimation.bayes.posterior import Posterior
 
 _NORMAL = NormalDist()
 CONFIDENCE, CREDIBLE = ("wald", "profile", "bootstrap"), ("credible", "hpd")

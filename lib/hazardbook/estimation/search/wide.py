@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import BOUNDARY, CONVERGED, FAILED, Estimates, classify, solve
-from hazardbook.estimation.traps import reordered, vague_fractions
+from hazardbook.estimation.status.components import reordered, vague_fractions
 from hazardbook.samples.lifetimes import Lifetimes
 
 _LARGE, _THINNED = 10_000, 2_000  # rows: a large sample is explored through a thinned copy

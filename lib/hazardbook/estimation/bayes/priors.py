@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.problem import Problem
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.solving import usual_starts
 from hazardbook.laws.parameter import Parameter
 

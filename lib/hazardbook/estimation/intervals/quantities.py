@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hazardbook._checks import numbers
 from hazardbook._types import Array
-from hazardbook.estimation.space import Part, Space
+from hazardbook.estimation.model.space import Part, Space
 from hazardbook.estimation.stress_strength import stress_strength
 from hazardbook.laws.family import Family
 from hazardbook.laws.law import Law, level_of_cdf

@@ -1,0 +1,1 @@
+"""Priors, the sampler, and what is read from its draws."""

@@ -1,0 +1,1 @@
+"""Quantities to estimate, their intervals, and forecasts."""

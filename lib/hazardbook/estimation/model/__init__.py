@@ -1,0 +1,1 @@
+"""From a sample, a family and a method to an objective function."""

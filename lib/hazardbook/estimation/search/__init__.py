@@ -1,0 +1,1 @@
+"""Where searches start, and how many there are."""
