@@ -6,7 +6,10 @@ from functools import cache
 import numpy as np
 
 from hazardbook.estimation.model.problem import Problem
-from hazardbook.estimation.solving import CONVERGED, classify, solve
+from hazardbook.estimation.model.procedures import CONVERGED
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.solving import solve
+from hazardbook.estimation.status.choosing import classify
 from hazardbook.laws.catalogue import FAMILIES
 from hazardbook.laws.classical import exponential, gamma, loglogistic, weibull
 from hazardbook.laws.family import Family
@@ -41,7 +44,7 @@ def _known_as(family: Family, laws: Sequence[Law]) -> Iterator[str]:
     for known in _known() if family.lower == 0 else ():
         if known.name == family.name or len(known.names) > len(family.names):
             continue
-        found = solve(Problem.of(known, sample, "log_survival"), tries=10)
+        found = solve(Problem.of(known, sample, "log_survival"), Search(tries=10))
         if (np.abs(found.searches.values) < 1e-15).all():
             own, other = (
                 ", ".join(f"{name} = {np.ravel(value)[0]:.6g}" for name, value in params.items())
@@ -62,9 +65,13 @@ def _without_maximum(family: Family, law: Law) -> Iterator[str]:
     interior = classify(problem, found)[0] == CONVERGED
     regular = min(problem.values(truth)[0], found.values[interior].min(initial=np.inf))
     for best in np.argsort(found.values)[:5]:
-        params = {name: float(value) for name, value in problem.space.params(found.points[best]).items()}
+        params = {name: float(value) for name, value in problem.space.params(found.points[best], 0).items()}
         heights = Law(family, params).logpdf(times := problem.parts[0].sample.times[0])  # type: ignore[attr-defined]
-        if (gain := regular + heights.sum()) > 4 and gain < np.inf and (heights - law.logpdf(times)).max() > 7:
+        if (
+            (gain := heights.sum() - problem.loglik_from(regular)[0]) > 4
+            and gain < np.inf
+            and (heights - law.logpdf(times)).max() > 7
+        ):
             where = ", ".join(f"{name} = {value:.3g}" for name, value in params.items())
             yield (
                 f"the likelihood seems to have no maximum: on {_SIZE} ideal observations a spike of density at one of "

@@ -29,9 +29,11 @@ def notebook_bytes(notebook: dict[str, Any]) -> bytes:
 def copy_compendium(source: Path, target: Path) -> None:
     """Lay out what jupyter-book needs, with the library's source where the derivation pages look for it."""
     skip = shutil.ignore_patterns("__pycache__", "_bundle", ".*")
-    folders = {"book": source / "book", "notebooks": source / "notebooks", "lib/hazardbook": PACKAGE}
-    for name, folder in folders.items():
-        shutil.copytree(folder, target / name, ignore=skip, copy_function=shutil.copyfile)
+    for name in ("book", "notebooks"):
+        shutil.copytree(source / name, target / name, ignore=skip, copy_function=shutil.copyfile)
+    # The pages of a copy quote the source that came with it, whose files may since have moved.
+    library = own if (own := source / "lib" / "hazardbook").is_dir() else PACKAGE
+    shutil.copytree(library, target / "lib" / "hazardbook", ignore=skip, copy_function=shutil.copyfile)
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(source / name, target / name)
     for folder in filter(Path.is_dir, target.rglob("*")):  # an installed copy may be read-only

@@ -5,25 +5,27 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from hazardbook._checks import whole_number
 from hazardbook._types import Array
-from hazardbook.estimation.bayes.losses import Loss
 from hazardbook.estimation.bayes.posterior import needs_priors, posteriors
 from hazardbook.estimation.bayes.sampler import THOROUGH
-from hazardbook.estimation.fitter import as_fitter
-from hazardbook.estimation.model.problem import ITERATIONS, Problem, loglik
-from hazardbook.estimation.model.space import Bounds, Part, Space, for_parts
-from hazardbook.estimation.result import BoundaryWarning, Fit, FitError, Result
-from hazardbook.estimation.search.wide import search_widely
-from hazardbook.estimation.solving import FAILED, STATUSES, Estimates, obstacles, solve
-from hazardbook.estimation.status.diagnosis import explain, impossible, outside_domain, rounding_trouble
+from hazardbook.estimation.fitter import Task, as_fitter, task_on_data
+from hazardbook.estimation.model.problem import loglik
+from hazardbook.estimation.model.procedures import FAILED, STATUSES
+from hazardbook.estimation.model.space import Bounds, Part, Space
+from hazardbook.estimation.result import BoundaryWarning, Fit, Result
+from hazardbook.estimation.solving import FitError, solve
+from hazardbook.estimation.status.diagnosis import explain
+from hazardbook.estimation.status.rules import obstacles
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.family import Family
 from hazardbook.samples.arrays import as_sample
+from hazardbook.samples.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,62 +34,61 @@ _ROWS_AT_ONCE = 200_000  # observations in one piece of a batch, which bounds th
 R = TypeVar("R", bound=Result)
 
 
-def _conclude_by_bayes(kind: type[R], problem: Problem, start: Any, priors: Any, seed: Any, loss: Loss) -> R:
+def _by_bayes(kind: type[R], task: Task) -> R:
+    problem = task.problem
     with np.errstate(all="ignore"):
-        found = next(posteriors(problem, priors, start, lambda _: np.random.default_rng(seed), THOROUGH))
+        found = next(posteriors(problem, task.priors, task.start, task.generator, THOROUGH))
+        params = {name: float(value[0]) for name, value in found.params(task.loss).items()}
     if found.codes[0] == FAILED:
-        for reason in (reason for reason, applies in needs_priors(problem, priors).items() if applies[0]):
+        for reason in (reason for reason, applies in needs_priors(problem, task.priors).items() if applies[0]):
             raise ValueError(f"{reason}. The default priors would decide the answer, so give one for each parameter")
         raise FitError("the posterior is zero at every starting value; the priors may exclude what the data allow")
-    params = {name: float(loss.estimate(draws[0], name)) for name, draws in found.draws.items()}
-    summary = params, float(loglik(problem.parts, params)[0]), STATUSES[found.codes[0]], found.message(str(loss))
-    return kind(*summary, "bayes", _estimates=solve(problem, start), _posterior=found, _loss=loss)
-
-
-def _needless_fraction(estimates: Estimates) -> str:
-    """The likelihood in a cure fraction is far from quadratic, so its curvature alone can miss this."""
-    problem, space = estimates.problem, estimates.problem.space
-    for name in problem.parts[0].family.fractions if problem.method == "mle" else ():
-        if name in space.free and name not in space.bounds:
-            all_fail = solve(Problem(problem.parts, "mle", space.given_fixed | {name: 1 - 1e-9}, space.given_bounds))
-            if estimates.loglik[0] - all_fail.loglik[0] < 1.353:  # a one-sided test at 5%
-                return f"the data cannot determine {name}: they fit nearly as well if every unit fails in the end"
-    return ""
-
-
-def conclude(kind: type[R], problem: Problem, start: Any = None, **search: Any) -> R:
-    """Solve a problem with one sample in each part. Raises if it fails, and leaves any warning to the caller."""
-    estimates = solve(problem, start, **search) if start or search else search_widely(problem)
-    if estimates.codes[0] == FAILED or outside_domain(estimates):
-        for reason, applies in obstacles(problem).items():
-            if applies[0]:
-                raise ValueError(reason)
-        raise FitError(f"{problem.parts[0].family.name} could not be fitted: {explain(estimates)}")
-    params = {name: float(value[0]) for name, value in estimates.params.items()}
-    status, message, height = str(estimates.status[0]), explain(estimates), float(estimates.loglik[0])
-    if trouble := rounding_trouble(estimates) or (status == "converged" and _needless_fraction(estimates)):
-        status, message = "boundary", f"{trouble}; otherwise {message}"
-    if height == -np.inf:
-        status, message = "boundary", f"{impossible(estimates)}; otherwise {message}"
-    return kind(params, height, status, message, str(problem.method), _estimates=estimates)
+    height, message = float(loglik(problem.parts, found.nearest)[0]), found.message(str(task.loss))
+    status, likeliest = STATUSES[found.codes[0]], solve(problem, task.search("quick"))
+    return kind(params, height, status, message, "bayes", solution=likeliest, posterior=found, loss=task.loss)
 
 
 def estimate(
-    kind: type[R], parts: Sequence[Part], method: Any, fixed: Any, start: Any, bounds: Any, priors: Any, seed: Any
+    kind: type[R],
+    parts: Sequence[Part],
+    method: Any = "mle",
+    fixed: Any = None,
+    start: Any = None,
+    bounds: Any = None,
+    priors: Any = None,
+    seed: Any = 0,
 ) -> R:
+    """Fit one sample in each part. Raises if that fails, and leaves any warning to the caller."""
     fitter = as_fitter(method, priors)
-    problem, start = fitter._on_data(parts, fixed, start, bounds, seed)
+    fitter = replace(fitter, as_reported=False) if fitter.as_reported else fitter  # a single fit must be a law
+    task = task_on_data(
+        fitter,
+        parts,
+        fixed,
+        start,
+        bounds,
+        lambda row: np.random.default_rng([seed, row] if isinstance(seed, int) else seed),
+    )
     if fitter.method == "bayes":
-        return _conclude_by_bayes(kind, problem, start, for_parts(parts, fitter.priors), seed, fitter._loss)
-    search = {"tries": fitter.tries, "iterations": fitter.iterations}
-    usual = fitter.tries is None and fitter.iterations == ITERATIONS
-    return conclude(kind, problem, start, **({} if usual else search))
+        return _by_bayes(kind, task)
+    solution = solve(task.problem, task.search("wide"))
+    if solution.codes[0] == FAILED:
+        for reason in (reason for reason, applies in obstacles(task.problem).items() if applies[0]):
+            raise ValueError(reason)
+        raise FitError(f"{parts[0].family.name} could not be fitted: {explain(solution)}")
+    params = {name: float(value[0]) for name, value in solution.params.items()}
+    status, height = STATUSES[solution.codes[0]], float(solution.loglik[0])
+    return kind(params, height, status, explain(solution), str(task.problem.method), solution=solution)
+
+
+def fit_quietly(family: Family, sample: Sample) -> Fit:
+    """By maximum likelihood, with no warning."""
+    return estimate(Fit, [Part(family, sample, family.names)])
 
 
 def warn_at_boundary(result: R) -> R:
     if result.status == "boundary":
-        name = result._estimates.problem.parts[0].family.name
-        warnings.warn(f"{name}: {result.message}", BoundaryWarning, stacklevel=3)
+        warnings.warn(f"{result.family.name}: {result.message}", BoundaryWarning, stacklevel=3)
     return result
 
 
@@ -130,7 +131,7 @@ def fit(
         covariates: A DataFrame or a dict of columns, each of which multiplies the lifetime by exp(coefficient × value).
             A column of text is categorical, with a coefficient ``column[level]`` for each level after the first.
         terms: For any column: "arrhenius" (from °C), "arrhenius_kelvin", "power" or "categorical".
-        priors: For "bayes", a frozen ``scipy.stats`` distribution for any parameter.
+        priors: For "bayes", a ``scipy.stats`` distribution for any parameter.
         random_state: The seed of the sampler for "bayes".
 
     Raises:
@@ -173,8 +174,9 @@ def fit_many(
     """Fit a family to each row of ``samples``, and return a column for each parameter, ``loglik`` and ``status``.
 
     The arguments are those of :func:`fit`; a value in ``fixed`` or ``start`` may also be an array with one entry for
-    each sample. Nothing is raised or warned for a single fit: its status says what happened, and a failed fit has NaN
-    for its estimates. ``workers`` is the number of threads, which does not change the results.
+    each sample. The search is quick, unless the method is a ``Fitter`` with ``search="wide"``. Nothing is raised
+    or warned for a single fit: its status says what happened, and a failed fit has NaN for its estimates.
+    ``workers`` is the number of threads, which does not change the results.
     """
     import pandas as pd
 
@@ -202,10 +204,14 @@ def fit_many(
             {name: v[rows] if v.ndim else v for name, v in given.items()} for given in (held, begin)
         )
         parts = [Part(chosen, batch[rows], chosen.names)]
-        problem, own_start = fitter._on_data(parts, own_fixed, own_start, bounds, 0, first)
+        task = task_on_data(
+            fitter, parts, own_fixed, own_start, bounds, lambda row: np.random.default_rng([0, first + row])
+        )
         with np.errstate(all="ignore"):
-            columns = fitter._columns(problem, own_start, lambda row: np.random.default_rng([0, first + row]), False)
+            columns = task.columns(THOROUGH)[0]
         columns.pop("effective_draws", None)
+        for name in task.problem.space.free:  # only a study keeps where a failed procedure ended
+            columns[name] = np.where(columns["status"] == "failed", np.nan, columns[name])
         return columns
 
     with ThreadPoolExecutor(workers) as pool:

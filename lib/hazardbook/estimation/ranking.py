@@ -8,9 +8,9 @@ import numpy as np
 from tqdm import tqdm
 
 from hazardbook.estimation.result import FitError, Result
+from hazardbook.estimation.status.rules import SPIKE
 from hazardbook.laws.catalogue import FAMILIES, SIMPLE, as_family
 from hazardbook.laws.family import Family
-from hazardbook.laws.law import Law
 from hazardbook.samples.lifetimes import Lifetimes
 
 WEAK, CLEAR = 2.0, 6.0  # gains in AICc below which the evidence is none, and above which it is clear
@@ -24,49 +24,12 @@ class Entry(NamedTuple):
 
     @property
     def status(self) -> str:
-        return (
-            "failed" if self.fit is None else "boundary" if self.set_aside.startswith("degenerate") else self.fit.status
-        )
+        return "failed" if self.fit is None else self.fit.status
 
     @property
     def message(self) -> str:
-        own = "" if self.fit is None or self.fit._is_routine else self.fit.message
+        own = "" if self.fit is None or self.fit.is_routine else self.fit.message
         return "; ".join(filter(None, (self.set_aside, self.warning, own)))
-
-
-def _spike(result: Result) -> tuple[float, float] | None:
-    """A density that is far higher at an observation than just around it earns likelihood without fitting better.
-
-    Returns that time, and the log-likelihood earned so: infinite, unless it is a modest peak at an interior maximum.
-    """
-    for part in result._estimates.problem.parts:
-        sample, law = part.sample, Law(part.family, part.own(result.params))
-        if not isinstance(sample, Lifetimes):
-            continue
-        sample = sample.at_reference(result.params)
-        exact = sample.lower[0] == sample.upper[0]
-        times, index = np.unique(sample.lower[0][exact], return_inverse=True)
-        gaps = np.diff(times, prepend=0.0, append=np.inf)
-        reach = np.clip(np.minimum(gaps[:-1], gaps[1:]) / 2, 1e-8 * times, 0.1 * times)
-        before, after = law.logsf(times - reach), law.logsf(times + reach)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            excess = law.logpdf(times) - before - np.log(-np.expm1(after - before) / (2 * reach))
-        units = np.bincount(index, sample.count[0][exact], len(times))
-        spiked = np.isfinite(excess) & ((excess > math.log(3)) | ((excess > 0.5) & (units * excess > WEAK)))
-        if spiked.any():
-            modest = result.status == "converged" and excess[spiked].max() <= math.log(3)
-            return times[spiked][0], float(units[spiked] @ excess[spiked]) if modest else math.inf
-    return None
-
-
-def _allow_for_spike(entry: Entry, to_beat: float) -> Entry:
-    """A fit stays in the ranking only if it would clearly beat the simple laws without its spike."""
-    if entry.fit is None or entry.set_aside or entry.family in SIMPLE or not (spike := _spike(entry.fit)):
-        return entry
-    time, gain = spike
-    if entry.fit.aicc + 2 * gain < to_beat - CLEAR:
-        return entry._replace(warning=f"{2 * gain:.1f} of its lead in AICc comes from a narrow peak at {time:.6g}")
-    return entry._replace(set_aside=f"degenerate: its likelihood comes from a spike of density at the time {time:.6g}")
 
 
 def _entry(family: Family, fit: Callable[[Family], Result]) -> Entry:
@@ -74,6 +37,8 @@ def _entry(family: Family, fit: Callable[[Family], Result]) -> Entry:
         result = fit(family)
     except (FitError, ValueError) as error:
         return Entry(family, None, str(error))
+    if result.solution.doubts[SPIKE][0]:
+        return Entry(family, result, "degenerate")
     if result.aicc == math.inf:
         return Entry(family, result, f"too few observations to rank {result.free_parameters} parameters")
     return Entry(family, result)
@@ -94,8 +59,6 @@ def rank(families: Sequence[Family], fit: Callable[[Family], Result], progress: 
         for family in bar:
             bar.set_description_str(f"fitting {family.name}")
             entries[family] = _entry(family, fit)
-    to_beat = min((e.fit.aicc for e in entries.values() if e.fit and e.family in SIMPLE), default=math.inf)
-    entries = {family: _allow_for_spike(entry, to_beat) for family, entry in entries.items()}
     for family, entry in entries.items():
         for inner in (entries[nested.family] for nested in family.nested if nested.family in entries):
             if entry.fit and inner.fit and not inner.set_aside and entry.fit.loglik < inner.fit.loglik - 1e-4:
@@ -112,7 +75,7 @@ def rank(families: Sequence[Family], fit: Callable[[Family], Result], progress: 
 
 def _ties(entry: Entry) -> str:
     """Coarse rounding heaps the data in a way that a flexible family can imitate."""
-    for part in entry.fit._estimates.problem.parts if entry.fit else ():
+    for part in entry.fit.solution.problem.parts if entry.fit else ():
         if isinstance(sample := part.sample, Lifetimes):
             exact = sample.lower[0] == sample.upper[0]
             units = np.bincount(np.unique(sample.lower[0][exact], return_inverse=True)[1], sample.count[0][exact])

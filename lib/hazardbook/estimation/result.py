@@ -15,18 +15,19 @@ from numpy.typing import ArrayLike
 from hazardbook._types import Array
 from hazardbook.estimation.bayes.losses import Loss
 from hazardbook.estimation.bayes.posterior import Posterior
+from hazardbook.estimation.bayes.priors import in_words
 from hazardbook.estimation.hypotheses.goodness import chen_balakrishnan, goodness_of_fit
 from hazardbook.estimation.hypotheses.regression import common_shape, term_tests
 from hazardbook.estimation.intervals import quantities
 from hazardbook.estimation.intervals.forecasting import Forecast, forecast
 from hazardbook.estimation.intervals.table import interval_table
 from hazardbook.estimation.model.problem import loglik
-from hazardbook.estimation.solving import Estimates
 from hazardbook.estimation.solving import FitError as FitError
 from hazardbook.estimation.status.diagnosis import undetermined
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.laws.family import Family
 from hazardbook.laws.law import Law
-from hazardbook.laws.stretching import stretched
+from hazardbook.laws.rescaling import stretched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,22 +53,33 @@ class Result:
     status: str
     message: str
     method: str
-    _estimates: Estimates = field(kw_only=True)
-    _posterior: Posterior | None = field(kw_only=True, default=None)
-    _loss: Loss = field(kw_only=True, default=_SQUARED)
+    solution: Solution = field(kw_only=True)
+    posterior: Posterior | None = field(kw_only=True, default=None)
+    loss: Loss = field(kw_only=True, default=_SQUARED)
+
+    @property
+    def family(self) -> Family:
+        return self.solution.problem.parts[0].family
+
+    @cached_property
+    def law_params(self) -> dict[str, float]:
+        # For Bayes, the law nearest to the posterior's mean curve. The law at the posterior means can be far from it.
+        return (
+            {name: float(value[0]) for name, value in self.posterior.nearest.items()} if self.posterior else self.params
+        )
 
     @property
     def n(self) -> int:
-        return sum(part.sample.counts()[0] for part in self._estimates.problem.parts)
+        return sum(part.sample.counts()[0] for part in self.solution.problem.parts)
 
     @property
     def failures(self) -> int:
-        return sum(part.sample.counts()[1] for part in self._estimates.problem.parts)
+        return sum(part.sample.counts()[1] for part in self.solution.problem.parts)
 
     @property
     def free_parameters(self) -> int:
         """How many parameters were estimated, counting those that enter only as a product once."""
-        space = self._estimates.problem.space
+        space = self.solution.problem.space
         return len(space.parameters) - len(space.given_fixed) - sum(len(names) - 1 for names in space.products)
 
     @property
@@ -92,7 +104,8 @@ class Result:
     @property
     def priors(self) -> dict[str, str]:
         """For a Bayesian fit, each free parameter's prior in words."""
-        return {} if self._posterior is None else {name: one.text for name, one in self._posterior.priors.items()}
+        priors = self.posterior.priors if self.posterior else {}
+        return {name: in_words(prior, self.solution.problem.space.unit[0]) for name, prior in priors.items()}
 
     @property
     def draws(self) -> pd.DataFrame:
@@ -102,9 +115,9 @@ class Result:
         return pd.DataFrame(self._draws())
 
     def _draws(self) -> dict[str, Array]:
-        if self._posterior is None:
+        if self.posterior is None:
             raise ValueError("only a fit with method='bayes' has posterior draws")
-        return {name: draws[0] for name, draws in self._posterior.draws.items()}
+        return {name: draws[0] for name, draws in self.posterior.draws.items()}
 
     @cached_property
     def _estimands(self) -> dict[str, Array]:
@@ -117,6 +130,9 @@ class Result:
         (E θ^-c)^(-1/c). With c > 0 the last two count too high an estimate as the worse error.
         """
         chosen = Loss.checked(loss, c)
+        if loss == "squared":  # as in params
+            exists = self.posterior.has_mean if self.posterior else bool
+            return {name: float(chosen.reported(draws, exists(name))[0]) for name, draws in self._estimands.items()}
         found = {name: float(chosen.estimate(draws, name)) for name, draws in self._estimands.items()}
         if frail := [name for name, draws in self._estimands.items() if chosen.rests_on_few(draws)]:
             text = (
@@ -126,18 +142,18 @@ class Result:
         return found
 
     @property
-    def _is_routine(self) -> bool:
+    def is_routine(self) -> bool:
         """Whether the fit converged with nothing more to say."""
-        return self.status == "converged" and not self._posterior and not self._estimates.passed_over[0]
+        return self.status == "converged" and not self.posterior and not self.solution.passed_over[0]
 
     def undetermined(self) -> list[str]:
         """The combinations of parameters that the data leave uncertain by more than a factor of 10 either way."""
         if self.method not in ("mle", "bayes"):
             raise ValueError("this diagnostic reads the curvature of the likelihood, so it needs method='mle'")
-        return undetermined(self._estimates)
+        return undetermined(self.solution)
 
     def _table(self, quantity: quantities.Quantity, **options: Any) -> pd.DataFrame:
-        return interval_table(self._estimates, self._posterior, quantity, **options, loss=self._loss)
+        return interval_table(self.solution, self.posterior, quantity, **options, loss=self.loss)
 
     def intervals(
         self, level: float = 0.95, method: str | None = None, resamples: int = 999, random_state: Any = 0
@@ -148,28 +164,28 @@ class Result:
         and the bootstrap otherwise; a Bayesian fit gives posterior means and equal-tailed "credible" intervals, or
         with "hpd" the shortest ones.
         """
-        quantity = quantities.parameters(self._estimates.problem.space)
+        quantity = quantities.parameters(self.solution.problem.space)
         return self._table(quantity, level=level, method=method, resamples=resamples, random_state=random_state)
 
     @cached_property
-    def _printed(self) -> dict[str, str]:
+    def printed(self) -> dict[str, str]:
         """The estimates with enough digits to give back the log-likelihood, which on a ridge may be all of them."""
-        problem = self._estimates.problem
+        problem = self.solution.problem
         for digits in (6, 9, 12, 17):
             texts = {name: problem.space.parameters[name].text(value, digits) for name, value in self.params.items()}
             again = loglik(problem.parts, {name: float(text) for name, text in texts.items()})[0]
-            if not math.isfinite(self.loglik) or abs(again - self.loglik) < 0.005:
+            if self.posterior or not math.isfinite(self.loglik) or abs(again - self.loglik) < 0.005:
                 break
         return texts
 
     def _summary(self) -> list[tuple[str, str]]:
-        rows = list(self._printed.items())
+        rows = list(self.printed.items())
         rows += [(f"prior of {name}", text) for name, text in self.priors.items()]
-        status = self.status if self._is_routine else f"{self.status}: {self.message}"
+        status = self.status if self.is_routine else f"{self.status}: {self.message}"
         return [*rows, ("log-likelihood", f"{self.loglik:.4f}"), ("status", status)]
 
     def _title(self) -> str:
-        parts = self._estimates.problem.parts
+        parts = self.solution.problem.parts
         data = " and ".join(part.sample.describe() for part in parts)
         return f"{parts[0].family.name} fitted by {self.method} to {data}"
 
@@ -190,51 +206,48 @@ class Fit(Result):
     With covariates, ``params`` also has their coefficients, and the law and its predictions come from :meth:`at`.
     """
 
-    _setting: Mapping[str, Any] | None = field(kw_only=True, default=None)
+    setting: Mapping[str, Any] | None = field(kw_only=True, default=None)
 
     @property
-    def _family(self) -> Family:
-        return self._estimates.problem.parts[0].family
-
-    @property
-    def _sample(self) -> Any:
-        return self._estimates.problem.parts[0].sample
+    def sample(self) -> Any:
+        return self.solution.problem.parts[0].sample
 
     @property
     def _columns(self) -> dict[str, float]:
-        if not (design := self._sample.design):
+        if not (design := self.sample.design):
             return {}
-        if self._setting is None:
+        if self.setting is None:
             example = ", ".join(f"{one.name}=..." for one in design.covariates)
             raise ValueError(f"the law depends on the covariates, so choose a setting first: fit.at({example})")
-        return dict(zip(design.labels, design.encode(self._setting).tolist(), strict=True))
+        return dict(zip(design.labels, design.encode(self.setting).tolist(), strict=True))
 
     @property
     def reference(self) -> dict[str, Any]:
         """The setting at which the law's own parameters hold: each term's mean, and each category's first level."""
-        return {one.name: one.reference for one in self._sample.design.covariates} if self._sample.design else {}
+        return {one.name: one.reference for one in self.sample.design.covariates} if self.sample.design else {}
 
     @property
     def extrapolation(self) -> str:
         """Why the setting chosen with :meth:`at` lies outside the data; empty if it does not."""
-        return self._sample.design.outside(self._setting, self._sample.covariates[0]) if self._setting else ""
+        return self.sample.design.outside(self.setting, self.sample.covariates[0]) if self.setting else ""
 
     def at(self, /, **setting: Any) -> Fit:
         """The fit at one value of each covariate. Outside the data it gives an ``ExtrapolationWarning``."""
-        if not self._sample.design:
+        if not self.sample.design:
             raise ValueError("this fit has no covariates")
-        self._sample.design.encode(setting)
-        chosen = replace(self, _setting=setting)
+        self.sample.design.encode(setting)
+        chosen = replace(self, setting=setting)
         if reason := chosen.extrapolation:
             warnings.warn(reason, ExtrapolationWarning, stacklevel=2)
         return chosen
 
     @property
     def law(self) -> Law:
+        """The fitted law. For a Bayesian fit it is the member of the family nearest to the posterior's mean curve."""
         if columns := self._columns:
-            effect = sum(self.params[label] * value for label, value in columns.items())
-            return stretched(self._family, self.params, math.exp(effect))
-        return Law(self._family, dict(self.params))
+            effect = sum(self.law_params[label] * value for label, value in columns.items())
+            return stretched(self.family, self.law_params, math.exp(effect))
+        return Law(self.family, dict(self.law_params))
 
     def reliability(
         self,
@@ -249,22 +262,22 @@ class Fit(Result):
 
         With ``given``, it is for a unit that has survived to that age. The times are still ages, counted from 0.
         """
-        quantity = quantities.reliability(self._family, times, self._columns, given)
+        quantity = quantities.reliability(self.family, times, self._columns, given)
         return self._table(quantity, level=level, method=method, **options)
 
     def quantile(self, q: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
         """The time by which each fraction ``q`` has failed (0.1 gives the B10 life), with intervals."""
-        return self._table(quantities.quantile(self._family, q, self._columns), level=level, method=method, **options)
+        return self._table(quantities.quantile(self.family, q, self._columns), level=level, method=method, **options)
 
     def mean_life(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
         """The mean lifetime, with a Wald, bootstrap or credible interval."""
-        return self._table(quantities.mean_life(self._family, self._columns), level=level, method=method, **options)
+        return self._table(quantities.mean_life(self.family, self._columns), level=level, method=method, **options)
 
     def mean_residual_life(
         self, age: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any
     ) -> pd.DataFrame:
         """The mean of the life that is left at each age, with intervals as for :meth:`mean_life`."""
-        quantity = quantities.mean_residual_life(self._family, age, self._columns)
+        quantity = quantities.mean_residual_life(self.family, age, self._columns)
         return self._table(quantity, level=level, method=method, **options)
 
     def forecast(self, period: float, level: float = 0.95, random_state: Any = 0) -> Forecast:
@@ -272,11 +285,11 @@ class Fit(Result):
 
         The prediction interval allows both for chance and for the uncertainty of the parameters.
         """
-        return forecast(self._estimates, self._posterior, self.params, period, level, random_state)
+        return forecast(self.solution, self.posterior, self.params, period, level, random_state)
 
     def term_tests(self) -> pd.DataFrame:
         """For each covariate, the likelihood-ratio test of leaving it out."""
-        return term_tests(self._estimates)
+        return term_tests(self.solution)
 
     def common_shape(self) -> dict[str, Any]:
         """A likelihood-ratio test that the covariates only stretch the law, against a law of its own for each group.
@@ -284,11 +297,11 @@ class Fit(Result):
         The groups are the settings, or if there are over 12, the thirds by predicted life. One with no more failures
         than the law has parameters is left out.
         """
-        return common_shape(self._estimates)
+        return common_shape(self.solution)
 
     def goodness_of_fit(self, resamples: int = 999, random_state: Any = 0) -> pd.DataFrame:
         """Kolmogorov-Smirnov, Anderson-Darling and Cramér-von Mises statistics with parametric bootstrap p-values."""
-        return goodness_of_fit(self._estimates, resamples, random_state)
+        return goodness_of_fit(self.solution, resamples, random_state)
 
     def chen_balakrishnan(self) -> dict[str, float]:
         """Chen and Balakrishnan's W* and A*, as papers print them: smaller is better.
@@ -296,4 +309,4 @@ class Fit(Result):
         They measure the normality of the standardised normal scores of F(x), so they forgive an error of location or
         spread there. They are not the statistics of :meth:`goodness_of_fit`, and have no p-value here.
         """
-        return chen_balakrishnan(self._estimates)
+        return chen_balakrishnan(self.solution)

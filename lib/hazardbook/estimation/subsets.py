@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike
 
 from hazardbook._checks import number_between, refuse
 from hazardbook._types import Array
-from hazardbook.estimation.fitting import conclude, warn_at_boundary
+from hazardbook.estimation.fitting import fit_quietly, warn_at_boundary
 from hazardbook.estimation.hypotheses.regression import ratio_test
 from hazardbook.estimation.intervals import quantities
 from hazardbook.estimation.intervals.table import standard_errors
-from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.result import BoundaryWarning, Fit, FitError
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.law import Law
@@ -85,13 +84,13 @@ def fit_groups(family: Any, times: Any, groups: Any, event: Any = None, **data: 
         raise ValueError(f"there must be 2 to {_MOST_PARTS} groups, but there are {len(levels):,}")
     for index, level in enumerate(levels):
         try:
-            fits[level] = warn_at_boundary(conclude(Fit, Problem.of(family, sample.units(codes == index))))
+            fits[level] = warn_at_boundary(fit_quietly(family, sample.units(codes == index)))
         except (ValueError, FitError) as error:
             left_out[level] = str(error)
             warnings.warn(f"the group {level} is left out: {error}", BoundaryWarning, stacklevel=2)
     if len(fits) < 2:
         raise ValueError(f"fewer than two groups can be fitted; in {min(left_out)}, {left_out[min(left_out)]}")
-    pooled = conclude(Fit, Problem.of(family, sample.units(np.isin(levels, list(fits))[codes])))
+    pooled = fit_quietly(family, sample.units(np.isin(levels, list(fits))[codes]))
     gain = sum(fit.loglik for fit in fits.values()) - pooled.loglik
     return GroupFits(fits, left_out, ratio_test(gain, pooled.free_parameters * (len(fits) - 1)))
 
@@ -102,7 +101,7 @@ class ModeFits:
 
     fits: dict[str, Fit]
     law: Law
-    _sample: Lifetimes
+    sample: Lifetimes
 
     @property
     def table(self) -> pd.DataFrame:
@@ -116,8 +115,8 @@ class ModeFits:
         with np.errstate(all="ignore"):
             for fit in self.fits.values():  # the likelihood factorises, so the modes' estimates are independent
                 quantity = quantities.reliability(fit.law.family, times)
-                own = np.exp(-quantity.unbounded(fit._estimates.params)[0])
-                hazard, variance = hazard + own, variance + (own * standard_errors(fit._estimates, quantity)[0]) ** 2
+                own = np.exp(-quantity.unbounded(fit.solution.params)[0])
+                hazard, variance = hazard + own, variance + (own * standard_errors(fit.solution, quantity)[0]) ** 2
             z = NormalDist().inv_cdf((1 + number_between("level", level, 0, 1)) / 2)
             factor = np.exp(z * np.sqrt(variance) / np.maximum(hazard, 1e-300))
         limits = {"estimate": hazard, "lower": hazard * factor, "upper": hazard / factor}
@@ -159,7 +158,7 @@ def fit_modes(family: Any, times: Any, modes: Any, event: Any = None, **data: An
             raise ValueError(f"no family is given for the mode {name}")
         try:
             own = replace(sample, upper=np.where(labels == name, sample.upper, np.inf))
-            fits[name] = warn_at_boundary(conclude(Fit, Problem.of(as_family(chosen[name]), own)))
+            fits[name] = warn_at_boundary(fit_quietly(as_family(chosen[name]), own))
         except (ValueError, FitError) as error:
             raise ValueError(f"the mode {name}: {error}") from None
     system = competing(*(fit.law.family for fit in fits.values()))

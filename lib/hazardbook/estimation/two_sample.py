@@ -71,34 +71,34 @@ class StressStrengthFit(Result):
         return self._law(1)
 
     def _law(self, index: int) -> Law:
-        part = self._estimates.problem.parts[index]
-        return Law(part.family, part.own(self.params))
+        part = self.solution.problem.parts[index]
+        return Law(part.family, part.own(self.law_params))
 
     @cached_property
     def R(self) -> float:
         """R at the estimates; for a Bayesian fit its own estimate, which by default is its posterior mean."""
-        if "R" in self._estimates.given:  # an estimator's own, which need not be R at its parameters
-            return float(self._estimates.given["R"][0])
-        if self._posterior:
-            return self.estimate(*self._loss)["R"]
+        if "R" in self.solution.given:  # an estimator's own, which need not be R at its parameters
+            return float(self.solution.given["R"][0])
+        if self.posterior:
+            return self.estimate(*self.loss)["R"]
         return float(stress_strength(self.strength, self.stress))
 
     @cached_property
     def _estimands(self) -> dict[str, Array]:
-        quantity = strength_exceeds_stress(self._estimates.problem.parts, 1e-7)
-        return super()._draws() | {"R": self._posterior.of(quantity.at)[0, 0]} if self._posterior else super()._draws()
+        quantity = strength_exceeds_stress(self.solution.problem.parts, 1e-7)
+        return super()._draws() | {"R": self.posterior.of(quantity.at)[0, 0]} if self.posterior else super()._draws()
 
     def reliability(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
         """R with a Wald, bootstrap or credible interval; the options are those of :meth:`Fit.intervals`."""
-        quantity = strength_exceeds_stress(self._estimates.problem.parts)
-        if "R" in self._estimates.given:
+        quantity = strength_exceeds_stress(self.solution.problem.parts)
+        if "R" in self.solution.given:
             quantity = quantity._replace(unbounded=lambda found: np.log(found["R"] / (1 - found["R"]))[:, None])
         return self._table(quantity, level=level, method=method, **options)
 
     @property
     def mann_whitney(self) -> MannWhitney | None:
         """The nonparametric estimate, if both samples are complete."""
-        strength, stress = (part.sample for part in self._estimates.problem.parts)
+        strength, stress = (part.sample for part in self.solution.problem.parts)
         return mann_whitney(strength, stress) if _is_complete(strength) and _is_complete(stress) else None
 
     def _summary(self) -> list[tuple[str, str]]:

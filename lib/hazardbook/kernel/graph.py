@@ -43,6 +43,10 @@ class Graph:
     def column(self, index: int) -> Value:
         return self.intern(Node(Op.COLUMN, (), index))
 
+    def difference(self, value: Value, before_first: float = 0.0) -> Value:
+        """A value less that in the row before. It has no derivative rule: take the differences of the derivatives."""
+        return self.intern(Node(Op.DIFFERENCE, (value,), before_first)) if self.varies[abs(value)] else ZERO
+
     def _number(self, value: Value) -> float | None:
         node = self.nodes[abs(value)]
         return math.copysign(node.detail, value) if node.op == Op.CONSTANT else None

@@ -16,8 +16,8 @@ FIRST, SECOND, WEIGHT, ROOT, COVARIATES = range(5)
 
 
 def allocate_registers(tape: Array) -> Array:
-    """Working memory for a tape, starting on a cache line."""
-    memory = np.empty(int(tape[:, 1].max()) + BLOCK + LANES)
+    """Working memory for a tape, starting on a cache line. It ends with a cell for each line to carry a value in."""
+    memory = np.empty(int(tape[:, 1].max()) + BLOCK + LANES + len(tape))
     return memory[-memory.ctypes.data // 8 % LANES :]
 
 
@@ -47,6 +47,15 @@ def run(tape: Array, parameters: Array, columns: Array, start: int, stop: int, r
             elif op == Op.STORE:
                 for i in range(count):
                     out[np.uint64(target), np.uint64(first - start + i)] = registers[np.uint64((a & -2) + i * (a & 1))]
+            elif op == Op.DIFFERENCE:
+                carry, source, result = np.uint64(registers.shape[0] - 1 - line), a - 1, target - 1
+                before = np.int64(b).view(np.float64) if first == start else registers[carry]
+                for i in range(count):
+                    value = registers[np.uint64(source + i)]
+                    registers[np.uint64(result + i)], before = value - before, value
+                for i in range(count, padded):
+                    registers[np.uint64(result + i)] = registers[np.uint64(result)]
+                registers[carry] = before
             else:
                 real = count if target & 1 else 1
                 for i in range(padded if target & 1 else LANES):

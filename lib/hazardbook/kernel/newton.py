@@ -19,6 +19,7 @@ class Stop(IntEnum):
     STALLED = 2  # no step, however short, improves the objective
     EXHAUSTED = 3  # still improving at the last iteration
     NO_START = 4  # the objective is not finite at the start
+    BLOCKED = 5  # still improving, but the objective is not finite just beyond: it overflows, or its domain ends
 
 
 @inner
@@ -75,6 +76,7 @@ def minimise(
         pack(terms, data[samples[search]], columns, ends)
         evaluate(program, terms, ends, columns, point, registers, sums, jet)
         stop, evaluations, polishes, radius = Stop.EXHAUSTED, 1, 0, 1.0
+        blocked = False  # whether the last step that was refused led out of the finite
         for i in range(point.shape[0]):
             trial[i] = point[i]
         if jet[0, 0] == math.inf:
@@ -98,7 +100,7 @@ def minimise(
             # Gains below the objective's rounding cannot be confirmed, but the gradient still shows the way.
             unconfirmable = gain < noise and (arrives or (pure and length < 0.1)) and polishes < 8
             if not (gain >= noise or unconfirmable):
-                stop = Stop.FLAT if radius > 1e-3 else Stop.STALLED
+                stop = Stop.FLAT if radius > 1e-3 else Stop.BLOCKED if blocked else Stop.STALLED
                 break
             evaluate(program, terms, ends, columns, trial, registers, sums, trial_jet)
             evaluations += 1
@@ -112,7 +114,7 @@ def minimise(
                     for j in range(size + 1):
                         jet[i, j] = trial_jet[i, j]
             if not ratio > 0.1:
-                radius = 0.4 * length
+                radius, blocked = 0.4 * length, trial_jet[0, 0] == math.inf
             elif ratio > 0.6:
                 radius = min(max(radius, 2 * length), 8.0)
         stops[search, 0], stops[search, 1] = stop.value, evaluations

@@ -75,6 +75,8 @@ def assemble(graph: Graph, outputs: Mapping[int, Value], weight: Value | None = 
         spare += [registers[i] for i in dict.fromkeys(operands) if last_use[i] == line and registers[i] & 1]
         if op in _INPUTS:
             fields = _input_fields(graph.nodes[index], index == weight)
+        elif op == Op.DIFFERENCE:
+            fields.append(bits_of(graph.nodes[index].detail))
         if op not in (Op.STORE, Op.SUM):
             varies = graph.varies[abs(index)]
             if varies and spare:

@@ -14,7 +14,7 @@ u, c = sp.exp(-beta * x), sp.log(alpha)
 # Every ratio of the form (alpha^t - 1)/(t log alpha) goes through LogExprel, which is smooth at alpha = 1.
 apste = Family(
     "apste",
-    (Parameter("alpha"), Parameter("beta")),
+    (Parameter("alpha"), Parameter("beta", power=-1)),
     survival=(alpha**u - 1) / (alpha - 1),
     **from_odds(
         log_odds=beta * x + log1mexp(-beta * x) + LogExprel(-c * Expm1(-beta * x)) - LogExprel(-c * u),

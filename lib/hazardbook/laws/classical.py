@@ -1,24 +1,22 @@
 """The simple laws that a new family has to beat."""
 
-import math
-
 import numpy as np
 import sympy as sp
 
 from hazardbook.kernel.functions import GammaLogit, LogNormalCdf
 from hazardbook.laws.family import Family, Nested, from_odds, level, x
 from hazardbook.laws.generators import exponentiated
-from hazardbook.laws.parameter import Parameter
+from hazardbook.laws.parameter import LogScale, Parameter
 from hazardbook.laws.primitives import Softplus, ToOdds
 
 rate, shape, scale, sigma = sp.symbols("rate shape scale sigma", positive=True)
 mu = sp.Symbol("mu", real=True)
-_SHAPE_AND_SCALE = (Parameter("shape"), Parameter("scale"))
+_SHAPE_AND_SCALE = (Parameter("shape"), Parameter("scale", power=1))
 _log_power = shape * sp.log(x / scale)
 
 exponential = Family(
     "exponential",
-    (Parameter("rate"),),
+    (Parameter("rate", power=-1),),
     survival=sp.exp(-rate * x),
     curve=sp.log(rate * x),
     log_slope=-sp.log(x),
@@ -50,7 +48,7 @@ gamma = Family(
 _z = (sp.log(x) - mu) / sigma
 lognormal = Family(
     "lognormal",
-    (Parameter("mu", -math.inf), Parameter("sigma")),
+    (LogScale("mu", power=1), Parameter("sigma")),
     survival=sp.erfc(_z / sp.sqrt(2)) / 2,
     **from_odds(LogNormalCdf(_z) - LogNormalCdf(-_z), -(_z**2) / 2 - sp.log(sigma * sp.sqrt(2 * sp.pi)) - sp.log(x)),
     starts=lambda rough: [{"mu": np.log(rough.scale) - 0.5 / rough.shape, "sigma": 1.3 / rough.shape}],

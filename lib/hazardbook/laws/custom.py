@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -9,9 +11,10 @@ import numpy as np
 import sympy as sp
 
 from hazardbook.kernel.functions import Expm1, Log1p
-from hazardbook.laws.family import Family, Rough, Starts, x
+from hazardbook.laws.family import Family, Rough, x
 from hazardbook.laws.parameter import Parameter, trial_points
 from hazardbook.laws.primitives import mirror
+from hazardbook.laws.rescaling import with_powers
 from hazardbook.laws.written import Domains, Written, WrittenLaw, written_law
 
 _MOST_STARTS = 500
@@ -56,27 +59,28 @@ def _curve(survival: sp.Expr) -> sp.Expr:
     return _log(-_log(survival))
 
 
-def _grid_of_starts(parameters: tuple[Parameter, ...], lower: sp.Expr, upper: sp.Expr) -> Starts:
-    """Nothing says whether a parameter is a shape, a scale or a rate, so each is tried as all three."""
-    thresholds = {symbol.name for symbol in lower.free_symbols}
+def _trials(parameter: Parameter, family: Family, rough: Rough) -> list[Any]:
+    """Values to try. In a closed family they are for times near 1; in any other, each may be a shape or a scale."""
+    positive = (parameter.low, parameter.high) == (0, math.inf)
+    if positive and family.lower.has(parameter.symbol):
+        return [0.5 * rough.smallest, 1.0]
+    if parameter.symbol == family.upper:
+        return [1.2 * rough.largest, 3 * rough.largest]
+    if positive and family.closed:
+        return [1.0, 0.2, 5.0] if parameter.power != 0 else [1.0, rough.shape, 0.3, 3.0]
+    if positive:
+        return [1.0, 1 / rough.scale, rough.scale, rough.shape, 0.3]
+    if (parameter.low, parameter.high) == (-math.inf, math.inf) and not family.closed:
+        return [0.1, np.log(rough.scale), -np.log(rough.scale), rough.scale]
+    return [parameter.at(np.array(coordinate)) for coordinate in (0.01, -1.5, 1.5)]
 
-    def starts(rough: Rough) -> list[dict[str, Any]]:
-        def trials(parameter: Parameter) -> list[Any]:
-            if parameter.name in thresholds and parameter.low == 0 and parameter.high == math.inf:
-                return [0.5 * rough.smallest, 1.0]
-            if parameter.symbol == upper:
-                return [1.2 * rough.largest, 3 * rough.largest]
-            if parameter.low == 0 and parameter.high == math.inf:
-                return [1.0, 1 / rough.scale, rough.scale, rough.shape]
-            if parameter.low == -math.inf and parameter.high == math.inf:
-                return [0.1, np.log(rough.scale), -np.log(rough.scale), rough.scale]
-            return [parameter.at(np.array(coordinate)) for coordinate in (0.01, -1.5, 1.5)]
 
-        grid = list(product(*map(trials, parameters)))
-        chosen = np.sort(np.random.default_rng(0).permutation(len(grid))[:_MOST_STARTS])
-        return [{parameter.name: value for parameter, value in zip(parameters, grid[i], strict=True)} for i in chosen]
-
-    return starts
+def _grid_of_starts(family: Family, rough: Rough) -> list[dict[str, Any]]:
+    unit = rough.scale if family.closed else 1.0
+    rough = Rough(rough.shape, rough.scale / unit, rough.smallest / unit, rough.largest / unit)
+    grid = list(product(*(_trials(parameter, family, rough) for parameter in family.parameters)))
+    chosen = np.union1d(0, np.random.default_rng(0).permutation(len(grid))[:_MOST_STARTS])
+    return [family.rescaled(dict(zip(family.names, grid[i], strict=True)), unit) for i in chosen]
 
 
 def _refuse_if_never_a_law(family: Family) -> None:
@@ -127,8 +131,10 @@ def family_from(name: str, law: WrittenLaw, start: Callable[[Rough], Mapping[str
     if unused := [symbol.name for symbol in (x, *(p.symbol for p in parameters)) if not survival.has(symbol)]:
         raise ValueError(f"the survival function of {name} does not depend on {unused[0]}")
     curve = _curve(survival)
-    starts: Starts = _grid_of_starts(parameters, lower, upper) if start is None else lambda rough: [start(rough)]
     slope = sp.log(curve.diff(x))
-    family = Family(name, parameters, survival, curve, slope, starts, lower=lower, upper=upper, as_written=True)
+    family = Family(
+        name, parameters, survival, curve, slope, lambda rough: [], lower=lower, upper=upper, as_written=True
+    )
     _refuse_if_never_a_law(family)
-    return family
+    family = with_powers(family)
+    return replace(family, starts=partial(_grid_of_starts, family) if start is None else lambda rough: [start(rough)])

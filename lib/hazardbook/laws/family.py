@@ -16,7 +16,7 @@ from hazardbook._types import Array
 from hazardbook.kernel.formula import Formula
 from hazardbook.kernel.functions import BetaLogit, beta_logit_log_slope
 from hazardbook.laws.law import Law
-from hazardbook.laws.parameter import Parameter
+from hazardbook.laws.parameter import LogScale, Parameter
 from hazardbook.laws.precise import Precise
 from hazardbook.laws.primitives import FromOdds, LogOddsSlope, Sigmoid, Softplus, ToOdds
 from hazardbook.laws.typeset import latex
@@ -53,7 +53,7 @@ class Nested(NamedTuple):
     """A smaller family inside this one, and how its parameters become this one's."""
 
     family: Family
-    embed: Callable[[Mapping[str, float]], Mapping[str, float]]
+    embed: Callable[[Mapping[str, Any]], Mapping[str, Any]]
 
 
 class Component(NamedTuple):
@@ -66,9 +66,33 @@ class Component(NamedTuple):
         return Law(self.family, {own: params[name] for own, name in zip(self.family.names, self.names, strict=True)})
 
 
+class _Help:
+    """A docstring that differs by family, and is written only when it is asked for."""
+
+    def __get__(self, family: Family | None, owner: type) -> str:
+        if family is None:
+            return "A family of lifetime distributions. Call it with its parameters to get one :class:`Law`."
+        end = "" if family.upper == sp.oo else f" < {family.upper}"
+        return "\n".join(
+            [
+                f"The {family.name} family. Call {family.name}({', '.join(family.names)}) to get one law.",
+                f"\nIts survival function, for {family.lower} < x{end}, is\n\n    S(x) = {family.survival}\n",
+                "Its parameters, in order:\n",
+                *(f"    {own.name}: {own.domain}{_dimension(own)}" for own in family.parameters),
+            ]
+        )
+
+
+def _dimension(parameter: Parameter) -> str:
+    if parameter.power == 0:
+        return ""
+    unit = {1: "time", -1: "1/time"}.get(parameter.power, f"time^({parameter.power})")
+    return f", on the scale of ln({unit})" if isinstance(parameter, LogScale) else f", in units of {unit}"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Family:
-    """A family of lifetime distributions. Call it with its parameters to get one :class:`Law`."""
+    __doc__ = _Help()  # type: ignore[assignment]
 
     name: str
     parameters: tuple[Parameter, ...]
@@ -119,6 +143,24 @@ class Family:
     @cached_property
     def symbols(self) -> tuple[sp.Symbol, ...]:
         return tuple(parameter.symbol for parameter in self.parameters)
+
+    @cached_property
+    def closed(self) -> bool:
+        """Whether the parameters are known to follow a change of the unit of time."""
+        return any(own.power != 0 for own in self.parameters)
+
+    @property
+    def has_ends(self) -> bool:
+        """Whether some positive times are outside the support."""
+        return bool(self.lower != 0 or self.upper != sp.oo)
+
+    def rescaled(self, params: Mapping[str, Any], factor: Any) -> dict[str, Any]:
+        """The parameters of ``factor`` X, for a closed family."""
+        moved = {own.name: own for own in self.parameters if own.power != 0 and own.name in params}
+        return {
+            **params,
+            **{name: own.rescaled(params[name], factor, own.power_at(params)) for name, own in moved.items()},
+        }
 
     @property
     def latex(self) -> str:

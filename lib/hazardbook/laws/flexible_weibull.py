@@ -24,7 +24,7 @@ def _starts(rough: Rough) -> list[dict[str, Any]]:
 
 flexible_weibull = Family(
     "flexible_weibull",
-    (Parameter("alpha"), Parameter("beta")),
+    (Parameter("alpha", power=-1), Parameter("beta", power=1)),
     survival=sp.exp(-sp.exp(alpha * x - beta / x)),
     curve=alpha * x - beta / x,
     log_slope=sp.log(alpha * x + beta / x) - sp.log(x),

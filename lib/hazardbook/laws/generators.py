@@ -174,6 +174,7 @@ def inverted(base: Family) -> Family:
     return replace(
         base,
         name=f"inverted_{base.name}",
+        parameters=tuple(replace(own, power=-own.power) for own in base.parameters),
         survival=1 - base.survival.xreplace(flip),
         curve=curve,
         log_slope=(base.log_slope + LogOddsSlope(base.curve)).xreplace(flip) - 2 * sp.log(x) - LogOddsSlope(curve),

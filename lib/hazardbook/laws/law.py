@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
@@ -17,6 +17,9 @@ from hazardbook.kernel.functions import Log1p
 from hazardbook.laws import moments
 from hazardbook.laws.precise import mended_times, mended_values
 
+if TYPE_CHECKING:
+    from hazardbook.laws.family import Family
+
 # These run on the machine, not in NumPy, so that a simulated sample has the same bits on every processor.
 _u = sp.Symbol("u", real=True)
 level_of_cdf = Formula([_u], sp.log(-Log1p(-_u)))
@@ -28,7 +31,7 @@ machine_log = Formula([_u], sp.log(_u))
 class Law:
     """A lifetime distribution. Its methods are vectorised, and parameters that are arrays broadcast."""
 
-    family: Any  # a Family, which makes laws and so is defined after them
+    family: Family
     params: dict[str, Any]
     _careful: bool = field(default=True, kw_only=True)
 

@@ -1,9 +1,10 @@
 """A parameter's name and domain, and the unconstrained coordinate in which searches move."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -19,11 +20,16 @@ _TAKEN = ("x", "self", "loglik", "status", "cell", "method", "replicate", "ise")
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter that lies strictly between ``low`` and ``high``."""
+    """A parameter that lies strictly between ``low`` and ``high``.
+
+    If every time is multiplied by c, the parameter is multiplied by c^``power``: 1 for a scale, -1 for a rate, and -k
+    for the a in a x^k. A family that is not closed under that change has no powers.
+    """
 
     name: str
     low: float = 0.0
     high: float = math.inf
+    power: sp.Expr | int = 0
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.isidentifier() or self.name[0] == "_" or self.name in _TAKEN:
@@ -34,6 +40,28 @@ class Parameter:
     @cached_property
     def symbol(self) -> sp.Symbol:
         return sp.Symbol(self.name, positive=True) if self.low >= 0 else sp.Symbol(self.name, real=True)
+
+    @cached_property
+    def power_depends_on(self) -> tuple[sp.Symbol, ...]:
+        return tuple(sorted(sp.sympify(self.power).free_symbols, key=str))
+
+    def power_at(self, params: Mapping[str, Any]) -> Any:
+        if not self.power_depends_on:
+            return float(self.power)
+        return _power(self)(*(params[symbol.name] for symbol in self.power_depends_on))
+
+    def rescaled(self, value: Any, factor: Any, power: Any) -> Any:
+        """The value for times that are ``factor`` times as long."""
+        if np.ndim(power) == 0 and abs(power) == 1:  # unlike a power, these round alike on every processor
+            return value * factor if power > 0 else value / factor
+        with np.errstate(over="ignore", invalid="ignore"):
+            return value * factor**power
+
+    @property
+    def domain(self) -> str:
+        if self.low == -math.inf:
+            return "any real number" if self.high == math.inf else f"below {self.high:g}"
+        return f"above {self.low:g}" if self.high == math.inf else f"between {self.low:g} and {self.high:g}"
 
     def check(self, value: ArrayLike, role: str = "") -> Array:
         try:
@@ -84,6 +112,28 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class LogScale(Parameter):
+    """A location of log time. A change of unit adds ``power`` × ln c to it, and it is its own coordinate."""
+
+    low: float = -math.inf
+
+    def rescaled(self, value: Any, factor: Any, power: Any) -> Any:
+        return value + power * np.log(factor)
+
+    def to_coordinate(self, value: ArrayLike) -> Array:
+        return np.asarray(value, dtype=float)
+
+    def from_coordinate(self, coordinate: sp.Expr) -> sp.Expr:
+        return coordinate
+
+    def at(self, coordinate: Array) -> Array:
+        return coordinate
+
+    def log_jacobian(self, value: Array) -> Array:
+        return np.zeros(np.shape(value))
+
+
+@dataclass(frozen=True)
 class Coefficient(Parameter):
     """A covariate's effect on log time. Its coordinate is the effect of one ``spread``, which has no unit."""
 
@@ -115,6 +165,11 @@ def trial_points(parameters: Sequence[Parameter]) -> list[dict[str, float]]:
         }
         for row in (*coordinates, *-coordinates)
     ]
+
+
+@cache
+def _power(parameter: Parameter) -> Formula:
+    return Formula(parameter.power_depends_on, sp.sympify(parameter.power))
 
 
 @cache

@@ -104,6 +104,41 @@ class _LogExprelCurvature(Primitive):
     recipe = staticmethod(lambda u: _near_zero(u, 2, 1 / u**2 - sp.exp(-Magnitude(u)) / Expm1(-Magnitude(u)) ** 2))
 
 
+def _gained(h: sp.Expr, rise: sp.Expr) -> sp.Expr:
+    """The cumulative hazard that is gained while its logarithm rises to h."""
+    return -sp.exp(h) * Expm1(-rise)
+
+
+def _risk_per_hazard(gained: sp.Expr) -> sp.Expr:
+    return Select(gained - sp.Float(1e-300), -Expm1(-gained) / gained, 1)
+
+
+class LogRisk(Primitive):
+    """The log probability of failing while the log cumulative hazard rises to h, for a unit that works at first."""
+
+    meaning = staticmethod(lambda h, rise: sp.log(1 - sp.exp(sp.exp(h - rise) - sp.exp(h))))
+    recipe = staticmethod(lambda h, rise: h + sp.log(-Expm1(-rise) * _risk_per_hazard(_gained(h, rise))))
+    slopes = staticmethod(lambda h, rise: (_LogRiskSlope(h, rise), _LogRiskSlope(h, rise) * _PerExpm1(rise)))
+
+
+def _log_risk_curvature(h: sp.Expr, rise: sp.Expr) -> sp.Expr:
+    return _LogRiskSlope(h, rise) * (1 - _LogRiskSlope(h, rise) - _gained(h, rise))
+
+
+class _LogRiskSlope(Primitive):
+    meaning = staticmethod(lambda h, rise: _gained(h, rise) / (sp.exp(_gained(h, rise)) - 1))
+    recipe = staticmethod(lambda h, rise: (1 + Expm1(-_gained(h, rise))) / _risk_per_hazard(_gained(h, rise)))
+    slopes = staticmethod(
+        lambda h, rise: (_log_risk_curvature(h, rise), _log_risk_curvature(h, rise) * _PerExpm1(rise))
+    )
+
+
+class _PerExpm1(Primitive):
+    meaning = staticmethod(lambda u: 1 / (sp.exp(u) - 1))
+    recipe = staticmethod(lambda u: -1 / Expm1(-u) - 1)
+    slopes = staticmethod(lambda u: (-_PerExpm1(u) * (1 + _PerExpm1(u)),))
+
+
 def mirror(h: sp.Expr) -> sp.Expr:
     """log(-log F) from log(-log S), and back."""
     return FromOdds(-ToOdds(h))

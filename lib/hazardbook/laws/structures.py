@@ -21,7 +21,7 @@ _SPLITS = (0.5, 0.15, 0.85, 0.3, 0.7)  # shares of the failures that a start giv
 def shifted(base: Family, threshold: str = "threshold") -> Family:
     """The family of ``threshold`` + X: no unit fails before that positive age."""
     check_base(base, threshold)
-    own = (parameter := Parameter(threshold)).symbol
+    own = (parameter := Parameter(threshold, power=int(base.closed))).symbol
     base_starts = base.starts
 
     def starts(rough: Rough) -> list[Mapping[str, Any]]:
@@ -37,7 +37,7 @@ def shifted(base: Family, threshold: str = "threshold") -> Family:
         name=f"shifted_{base.name}",
         parameters=(parameter, *base.parameters),
         starts=starts,
-        nested=(Nested(base, lambda params: {**params, threshold: 1e-6 * float(base.time_at(-8.0, params))}),),
+        nested=(Nested(base, lambda params: {**params, threshold: 1e-6 * base.time_at(-8.0, params)}),),
     )
 
 
@@ -84,10 +84,12 @@ def cured(base: Family, fraction: str = "fraction") -> Family:
     )
 
 
-def _numbered(family: Family, number: int) -> Family:
-    check_base(family)
+def _numbered(family: Family, number: int, closed: bool) -> Family:
     parameters = tuple(replace(own, name=f"{own.name}_{number}") for own in family.parameters)
     symbols = dict(zip(family.symbols, (own.symbol for own in parameters), strict=True))
+    parameters = tuple(
+        replace(own, power=sp.sympify(own.power if closed else 0).xreplace(symbols)) for own in parameters
+    )
     formulas = {
         name: getattr(family, name).xreplace(symbols) for name in ("survival", "curve", "log_slope", "lower", "upper")
     }
@@ -96,7 +98,10 @@ def _numbered(family: Family, number: int) -> Family:
 
 def _joined(label: str, given: Sequence[Family], weight: Parameter | None, formulas: Any) -> Family:
     """Components side by side, with their parameters numbered from 1. ``formulas`` combines their curves."""
-    numbered = [_numbered(family, number) for number, family in enumerate(given, 1)]
+    for family in given:
+        check_base(family)
+    closed = all(family.closed for family in given)
+    numbered = [_numbered(family, number, closed) for number, family in enumerate(given, 1)]
     rest = len(given) - 1
 
     def starts(rough: Rough) -> list[Mapping[str, Any]]:

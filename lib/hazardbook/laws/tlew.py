@@ -15,7 +15,7 @@ _by_rate = {shape: beta, scale: 1 / gamma}
 
 _weibull = Family(
     "weibull",
-    (Parameter("beta"), Parameter("gamma")),
+    (Parameter("beta"), Parameter("gamma", power=-1)),
     **{part: getattr(weibull, part).subs(_by_rate) for part in ("survival", "curve", "log_slope", "inverse")},
     starts=lambda rough: [{"beta": rough.shape * factor, "gamma": 1 / rough.scale} for factor in (1.0, 0.5)],
 )

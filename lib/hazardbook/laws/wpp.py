@@ -46,7 +46,7 @@ def _starts(rough: Rough) -> list[dict[str, Any]]:
 log_u = log_top + log_fall
 wpp = Family(
     "wpp",
-    tuple(map(Parameter, ("alpha", "theta", "lam", "gamma"))),
+    (Parameter("alpha"), Parameter("theta"), Parameter("lam", power=1), Parameter("gamma")),
     survival=_unnormalised_survival((lam / x) ** alpha) / _unnormalised_survival(sp.Min(1, 1 / c)),
     **from_odds(
         log_odds=_log_mass(gap_at_top, sp.log(drop), drop) + theta * drop - _log_mass(gap, log_u, sp.exp(log_u)),

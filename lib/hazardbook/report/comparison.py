@@ -13,12 +13,11 @@ from typing import Any
 import pandas as pd
 
 from hazardbook._storage import write_atomically
-from hazardbook.estimation.fitting import conclude
+from hazardbook.estimation.fitting import estimate, fit_quietly
 from hazardbook.estimation.intervals.table import regular
-from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.space import ROLES, two_parts
 from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
-from hazardbook.estimation.result import Fit, Result
+from hazardbook.estimation.result import Result
 from hazardbook.estimation.two_sample import StressStrengthFit
 from hazardbook.laws.catalogue import SIMPLE
 from hazardbook.report.sections import Section, regression
@@ -41,7 +40,7 @@ def _measures(entry: Entry) -> dict[str, Any]:
     fit = entry.fit
     row = {name: getattr(fit, name, math.nan) for name in ("loglik", "aic", "aicc", "bic")}
     if isinstance(fit, StressStrengthFit):
-        limits = fit.reliability().iloc[0] if regular(fit._estimates)[0] else {"lower": math.nan, "upper": math.nan}
+        limits = fit.reliability().iloc[0] if regular(fit.solution)[0] else {"lower": math.nan, "upper": math.nan}
         row |= {"R": fit.R, "R_lower": float(limits["lower"]), "R_upper": float(limits["upper"])}
     return row
 
@@ -124,7 +123,7 @@ class Comparison:
     def _closing(self) -> list[str]:
         lines = [self.conclusion]
         for name, fit in self._featured().items():
-            lines.append(f"{name}: " + ", ".join(f"{key} = {text}" for key, text in fit._printed.items()))
+            lines.append(f"{name}: " + ", ".join(f"{key} = {text}" for key, text in fit.printed.items()))
         if check := self._mann_whitney():
             interval = f" (95%: {check.lower:.4f} to {check.upper:.4f})" if math.isfinite(check.lower) else ""
             lines.append(f"Mann-Whitney, which assumes no family: R = {check.estimate:.4f}{interval}.")
@@ -216,7 +215,7 @@ def compare(
     ``families`` are names or families, your own included; by default, all the built-in ones.
     """
     sample = as_sample(times, event, **data)
-    entries = rank(choose_families(families), lambda family: conclude(Fit, Problem.of(family, sample)), progress)
+    entries = rank(choose_families(families), lambda family: fit_quietly(family, sample), progress)
     best = Comparison((sample,), entries).best
     return Comparison((sample,), entries, [regression(best)] if best and sample.design else [])
 
@@ -240,6 +239,6 @@ def compare_stress_strength(
     parts = {family: two_parts(family, *samples, shared) for family in chosen}
 
     def fit(family: Any) -> Result:
-        return conclude(StressStrengthFit, Problem(parts[family]))
+        return estimate(StressStrengthFit, parts[family])
 
     return Comparison(samples, rank(chosen, fit, progress))

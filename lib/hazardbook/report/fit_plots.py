@@ -124,7 +124,7 @@ def fitted_curves(sample: Lifetimes, laws: Sequence[Law], bands: Bands = None) -
 
 def two_curves(fit: StressStrengthFit) -> Figure:
     figure, (left, right) = style.panels(1, 2, height=3.3)
-    samples = [_lifetimes(part.sample) for part in fit._estimates.problem.parts]
+    samples = [_lifetimes(part.sample) for part in fit.solution.problem.parts]
     times = max(map(time_grid, samples), key=max)
     for role, sample, law, colour, dash in zip(
         ROLES, samples, (fit.strength, fit.stress), style.PALETTE, style.DASHES, strict=False
@@ -140,7 +140,7 @@ def two_curves(fit: StressStrengthFit) -> Figure:
 
 def residual_plots(fit: Fit) -> Figure:
     """The times brought to the reference setting, which should follow one law, with no trend against predicted life."""
-    sample, law = fit._sample, Law(fit._family, {name: fit.params[name] for name in fit._family.names})
+    sample, law = fit.sample, Law(fit.family, {name: fit.law_params[name] for name in fit.family.names})
     residuals = sample.at_reference(fit.params)
     figure, (left, right) = style.panels(1, 2, height=3.4)
     _probability_plot(left, residuals, [law])
@@ -170,14 +170,14 @@ def residual_plots(fit: Fit) -> Figure:
 
 def overlaid(parts: GroupFits | ModeFits) -> Figure:
     figure, axes = style.panels(height=4)
-    samples = [fit._sample for fit in parts.fits.values()]
+    samples = [fit.sample for fit in parts.fits.values()]
     times = max(map(time_grid, samples), key=max)
     for index, ((label, fit), sample) in enumerate(zip(parts.fits.items(), samples, strict=True)):
         colour, dash = style.PALETTE[index % len(style.PALETTE)], style.DASHES[index % len(style.DASHES)]
         draw_survival_steps(axes, sample, "_data", law=fit.law, color=colour, linewidth=0.7)
         axes.plot(times, fit.law.sf(times), color=colour, linestyle=dash, label=" " + label.replace("$", r"\$"))
     if isinstance(parts, ModeFits):
-        draw_survival_steps(axes, parts._sample, "_data", linewidth=0.7)
+        draw_survival_steps(axes, parts.sample, "_data", linewidth=0.7)
         axes.plot(times, parts.law.sf(times), color=style.BLACK, linestyle="-", label="the system")
     axes.set(
         xlabel="time", ylabel="probability of survival", title="Fitted laws, with the data as steps", xlim=(0, None)
@@ -206,9 +206,9 @@ def plot(thing: Law | Fit | StressStrengthFit | GroupFits | ModeFits) -> Figure:
         if isinstance(thing, GroupFits | ModeFits):
             return overlaid(thing)
         if isinstance(thing, Fit):
-            if (sample := _lifetimes(thing._sample)).design:
-                return plot(thing.law) if thing._setting else residual_plots(thing)
-            has_band = thing._posterior or (regular(thing._estimates)[0] and thing._estimates.problem.space.free)
+            if (sample := _lifetimes(thing.sample)).design:
+                return plot(thing.law) if thing.setting else residual_plots(thing)
+            has_band = thing.posterior or (regular(thing.solution)[0] and thing.solution.problem.space.free)
             band = thing.reliability(band_grid(sample)) if has_band else None
             return fitted_curves(sample, [thing.law], {thing.law.family.name: band})
     raise ValueError(f"plot takes a law such as weibull(2, 1) or the result of a fit, not {thing!r}")

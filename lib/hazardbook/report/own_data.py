@@ -33,7 +33,7 @@ img{max-width:100%;margin-top:.5rem}.hb-small,.hb-caption{color:#555}"""
 
 def _interval(fit: Any, method: str, *arguments: Any, seed: int = 0) -> pd.DataFrame | None:
     """Wald's interval where it applies, else the bootstrap's where that is affordable and works."""
-    if regular(fit._estimates)[0] or fit.n <= MOST_UNITS_TO_RESAMPLE:
+    if regular(fit.solution)[0] or fit.n <= MOST_UNITS_TO_RESAMPLE:
         try:
             with warnings.catch_warnings(action="ignore"):  # the count of failed refits goes in the table
                 return getattr(fit, method)(*arguments, resamples=RESAMPLES, random_state=seed)
@@ -81,11 +81,11 @@ def estimates_in_words(comparison: Any, seed: int = 0) -> pd.DataFrame:
     shown = table.astype(object)
     for index, row in table.iterrows():
         fit = comparison.fits[row["family"]]
-        own = fit._estimates.problem.space.parameters.get(row["quantity"])
+        own = fit.solution.problem.space.parameters.get(row["quantity"])
         for column in ("estimate", "lower", "upper"):
             if not pd.isna(value := row[column]):
                 shown.loc[index, column] = own.text(value, 4) if own and np.isfinite(value) else figures(value, 4)
-        shown.loc[index, "estimate"] = fit._printed.get(row["quantity"], shown.loc[index, "estimate"])
+        shown.loc[index, "estimate"] = fit.printed.get(row["quantity"], shown.loc[index, "estimate"])
     return shown
 
 
@@ -111,7 +111,7 @@ def cautions(comparison: Any) -> list[str]:
             isinstance(fit, Fit)
             and isinstance(sample, Lifetimes)
             and not sample.design
-            and not fit._family.defective
+            and not fit.family.defective
             and (left := fit.law.sf(sample.times.max())) > 0.5
         ):
             notes.append(
@@ -151,7 +151,7 @@ def _in_depth(comparison: Any) -> list[str]:
         parts.append(f'<h2>Goodness of fit</h2><p class="hb-caption">{TESTS_CAPTION}</p>{html_table(tests)}')
     if isinstance(best := comparison.best, Fit):
         # Three tests are tried, so each is held to a stricter level.
-        rejected = bool((tests.loc[tests["family"] == best._family.name, "p-value"] <= 0.025).any())
+        rejected = bool((tests.loc[tests["family"] == best.family.name, "p-value"] <= 0.025).any())
         if advice := list(models_to_try(best, rejected)):
             parts.append("<h2>Models to try</h2>" + "".join(f"<p>{escape(line)}</p>" for line in advice))
     return parts

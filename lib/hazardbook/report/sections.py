@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hazardbook.estimation.fitting import conclude
+from hazardbook.estimation.fitting import fit_quietly
 from hazardbook.estimation.intervals.forecasting import life_bound
-from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.ranking import CLEAR, rank
 from hazardbook.estimation.result import Fit
 from hazardbook.estimation.subsets import fit_groups, fit_modes
@@ -52,8 +51,8 @@ def _rows(asked: Mapping[str, Callable[[], pd.DataFrame]]) -> pd.DataFrame:
 
 
 def regression(fit: Fit) -> Section:
-    space, terms = fit._estimates.problem.space, fit.term_tests()
-    design: Any = fit._estimates.problem.parts[0].sample.design  # type: ignore[attr-defined]
+    space, terms = fit.solution.problem.space, fit.term_tests()
+    design: Any = fit.solution.problem.parts[0].sample.design  # type: ignore[attr-defined]
     with warnings.catch_warnings(action="ignore"):
         limits = fit.intervals(method=None if fit.status == "converged" else "profile").loc[space.coefficients]
     owners = [(one.name, one.kind) for one in design.covariates for _ in one.labels]
@@ -62,7 +61,7 @@ def regression(fit: Fit) -> Section:
         f"{name} = {value if isinstance(value, str) else format(value, '.6g')}" for name, value in fit.reference.items()
     )
     lines = [
-        f"For {fit._family.name}: coefficients in log time with 95% intervals, and each term's likelihood-ratio test. "
+        f"For {fit.family.name}: coefficients in log time with 95% intervals, and each term's likelihood-ratio test. "
         f"The law's own parameters hold at {where}."
     ]
     shape = None
@@ -73,7 +72,7 @@ def regression(fit: Fit) -> Section:
         )
     except ValueError as error:
         lines.append(f"Not checked: {error}.")
-    facts = {"family": fit._family.name, "reference": fit.reference, "common_shape": shape}
+    facts = {"family": fit.family.name, "reference": fit.reference, "common_shape": shape}
     return Section("regression", "Covariates", lines, table.reset_index(), facts)
 
 
@@ -90,18 +89,18 @@ def life(fit: Fit, setting: Mapping[str, Any] | None, times: Sequence[float], gi
         asked[f"mean residual life at {given:g}"] = partial(fit.mean_residual_life, given, **few)
     where = ", ".join(f"{name} = {label_of(value)}" for name, value in (setting or {}).items())
     lines = [
-        f"By {fit._family.name}, with 95% intervals." + " The B10 life and the median are a new unit's." * bool(given)
+        f"By {fit.family.name}, with 95% intervals." + " The B10 life and the median are a new unit's." * bool(given)
     ]
     lines += [
         f"This is an extrapolation: {fit.extrapolation}. The intervals assume that the model holds there."
     ] * bool(fit.extrapolation)
-    facts = {"family": fit._family.name, "setting": setting, "given": given, "extrapolated": bool(fit.extrapolation)}
+    facts = {"family": fit.family.name, "setting": setting, "given": given, "extrapolated": bool(fit.extrapolation)}
     return Section("predictions", f"Life at {where}" if where else "Life", lines, _rows(asked), facts)
 
 
 def forecast(fit: Fit, period: float) -> Section:
-    line = f"By {fit._family.name}: the survivors' failures as each ages by {period:g}, with a 95% prediction interval."
-    facts = {"family": fit._family.name, "period": period}
+    line = f"By {fit.family.name}: the survivors' failures as each ages by {period:g}, with a 95% prediction interval."
+    facts = {"family": fit.family.name, "period": period}
     return Section("forecast", "Forecast", [line], pd.DataFrame([fit.forecast(period)._asdict()]), facts)
 
 
@@ -151,15 +150,15 @@ def modes(sample: Lifetimes, labels: Any, column: str, families: Sequence[Family
 
 def models_to_try(best: Fit, rejected: bool) -> Iterator[str]:
     """Advice, if a test rejects the best fit or one of the wider models clearly beats it."""
-    sample, better = best._estimates.problem.parts[0].sample, []
+    sample, better = best.solution.problem.parts[0].sample, []
     with contextlib.suppress(ValueError):
-        entries = rank(list(map(as_family, _TO_TRY)), lambda family: conclude(Fit, Problem.of(family, sample)))
+        entries = rank(list(map(as_family, _TO_TRY)), lambda family: fit_quietly(family, sample))
         gains = [(e.family.name, best.aicc - e.fit.aicc) for e in entries if e.fit and e.status == "converged"]
         better = [(name, gain) for name, gain in gains if gain > (0 if rejected else CLEAR)]
     for name, gain in better:
-        yield f"Try --family {name}, for {_TO_TRY[name]}: it beats {best._family.name} by {gain:.1f} in AICc."
+        yield f"Try --family {name}, for {_TO_TRY[name]}: it beats {best.family.name} by {gain:.1f} in AICc."
     if rejected and not better:
         yield (
-            f"{best._family.name} fits badly, and no threshold, cure fraction or mixture of Weibull laws does better. "
+            f"{best.family.name} fits badly, and no threshold, cure fraction or mixture of Weibull laws does better. "
             "If the units differ in a known way, try --by, --covariate or --mode; if times are rounded, give intervals."
         )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ class Lifetimes(Sample):
     cutoff: Array | None = field(default=None, kw_only=True)  # a unit is in the sample only if it failed by this age
     covariates: Array | None = field(default=None, kw_only=True)  # centred, along a last axis
     design: Any = field(default=None, kw_only=True)
+    is_in_order: bool = field(default=False, kw_only=True)
 
     @classmethod
     def observed(cls, times: Array, failed: Any = True) -> Lifetimes:
@@ -41,7 +43,7 @@ class Lifetimes(Sample):
         owner = np.repeat(np.arange(len(removed)), removed + 1)
         return cls.observed(times[:, owner], np.diff(owner, prepend=-1) > 0)
 
-    def _each(self, change: Callable[[Array], Array], **given: Array) -> Lifetimes:
+    def _each(self, change: Callable[[Array], Array], **given: Any) -> Lifetimes:
         """The sample with one change made to all its columns."""
         own = {name: getattr(self, name) for name in ("lower", "upper", "count", "entry", "cutoff", "covariates")}
         changed: dict[str, Any] = {name: change(one) for name, one in own.items() if one is not None}
@@ -49,6 +51,54 @@ class Lifetimes(Sample):
 
     def units(self, chosen: Array) -> Lifetimes:
         return self._each(lambda column: column[:, chosen])
+
+    def _keys(self) -> list[Array]:
+        """All that tells one unit from another."""
+        more = [] if self.covariates is None else list(np.moveaxis(self.covariates, -1, 0))
+        return [self.lower, self.upper, self.entry, *([] if self.cutoff is None else [self.cutoff]), *more]
+
+    @cached_property
+    def _sorted(self) -> Lifetimes:
+        if self.is_right_censored and (self.count == 1).all():
+            # Positive doubles sort as their bits do, and the sign's bit is spare to carry the flag.
+            bits = self.lower.view(np.uint64) << np.uint64(1) | ~self.failed
+            bits.sort(axis=1)
+            lower, censored = (bits >> np.uint64(1)).view(float), (bits & np.uint64(1)).astype(bool)
+            ordered = Lifetimes(lower, np.where(censored, np.inf, lower), self.count, self.entry, is_in_order=True)
+        else:
+            keys = [key for key in self._keys() if key is self.lower or (key != key[:, :1]).any()]
+            places = np.arange(len(self))[:, None], np.lexsort(keys[::-1])
+            ordered = self._each(lambda column: column[places], is_in_order=True)
+        return ordered._merged() if len(self) == 1 else ordered
+
+    def _merged(self) -> Lifetimes:
+        differs = np.logical_or.reduce([key[0, 1:] != key[0, :-1] for key in self._keys()])
+        if differs.all():
+            return self
+        firsts = np.flatnonzero(np.append(True, differs))
+        count = np.add.reduceat(self.count, firsts, axis=1)
+        return self._each(lambda column: column[:, firsts], count=count, is_in_order=True)
+
+    @property
+    def in_order(self) -> Lifetimes:
+        """By time, with failures before survivors. A single sample also has its repeats replaced by counts."""
+        return self if self.is_in_order else self._sorted
+
+    def typical_time(self) -> Array:
+        """The median failure time, or the last time if none failed."""
+        ordered = self.in_order
+        failures = np.cumsum(ordered.count * ordered.failed, axis=1)
+        middle = np.arange(len(self)), (failures > failures[:, -1:] / 2).argmax(axis=1)
+        return np.where(failures[:, -1] > 0, ordered.upper[middle], ordered.lower[:, -1])
+
+    def in_unit(self, unit: Array) -> Lifetimes:
+        ordered, unit = self.in_order, unit[:, None]
+        entry = ordered.entry / unit if ordered.entry.any() else ordered.entry
+        cutoff = None if ordered.cutoff is None else ordered.cutoff / unit
+        return replace(ordered, lower=ordered.lower / unit, upper=ordered.upper / unit, entry=entry, cutoff=cutoff)
+
+    def densities(self) -> Array:
+        return np.sum(self.count, axis=1, where=self.lower == self.upper)
 
     def stretch(self, params: Mapping[str, Any]) -> Any:
         """How many times as long as one at the reference setting each unit lives."""
@@ -69,8 +119,8 @@ class Lifetimes(Sample):
     def __len__(self) -> int:
         return len(self.lower)
 
-    def __getitem__(self, rows: slice) -> Lifetimes:
-        return self._each(lambda column: column[rows])
+    def __getitem__(self, rows: slice | Array) -> Lifetimes:
+        return self._each(lambda column: column[rows], is_in_order=self.is_in_order)
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>" if len(self) == 1 else f"<{len(self)} samples of {self.counts()[0]} units>"
@@ -80,11 +130,11 @@ class Lifetimes(Sample):
         """The time of failure or of right censoring; for an interval, its lower end."""
         return self.lower
 
-    @property
+    @cached_property
     def failed(self) -> Array:
         return self.upper < np.inf
 
-    @property
+    @cached_property
     def has_intervals(self) -> bool:
         return bool((self.failed & (self.lower < self.upper)).any())
 

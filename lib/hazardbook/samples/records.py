@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import heapq
 from typing import Any
 
@@ -60,11 +61,22 @@ class Records(Sample):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: slice) -> Records:
+    def __getitem__(self, rows: slice | Array) -> Records:
         return Records(self.values[rows], self.k, self.lower)
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
+
+    def typical_time(self) -> Array:
+        return self.values[:, self.values.shape[1] // 2]
+
+    def in_unit(self, unit: Array) -> Records:
+        scaled = copy.copy(self)  # not checked again, since rounding may bring two close records together
+        scaled.values = self.values / unit[:, None]
+        return scaled
+
+    def densities(self) -> Array:
+        return np.full(len(self), self.values.shape[1])
 
     def describe(self) -> str:
         return f"{self.values.shape[1]} {'lower' if self.lower else 'upper'} {self.k}-records"

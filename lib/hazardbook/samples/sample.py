@@ -30,7 +30,24 @@ class Sample(ABC):
         """The number of samples in the batch."""
 
     @abstractmethod
-    def __getitem__(self, rows: slice) -> Self: ...
+    def __getitem__(self, rows: slice | Array) -> Self: ...
+
+    @property
+    def in_order(self) -> Self:
+        """The one form that the samples have, however their rows were given."""
+        return self
+
+    @abstractmethod
+    def typical_time(self) -> Array:
+        """One of each sample's own times, from the middle of its failures."""
+
+    @abstractmethod
+    def in_unit(self, unit: Array) -> Self:
+        """The samples in order, with each one's times divided by its unit."""
+
+    @abstractmethod
+    def densities(self) -> Array:
+        """How many factors of each sample's likelihood are densities, and so change with the unit of time."""
 
     @abstractmethod
     def describe(self) -> str:

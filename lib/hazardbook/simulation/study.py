@@ -15,7 +15,7 @@ import pandas as pd
 from hazardbook._checks import whole_number
 from hazardbook._storage import cache_root, mathematics_version
 from hazardbook._types import Array
-from hazardbook.estimation.fitter import Fitter, as_fitter
+from hazardbook.estimation.fitter import Fitter, as_fitter, label_of
 from hazardbook.estimation.model.procedures import STATUSES, status_codes
 from hazardbook.laws.law import Law
 from hazardbook.simulation.design import Cell, Estimator, Trial
@@ -74,7 +74,7 @@ class Study:
         if not isinstance(estimators, Mapping):
             listed = dict.fromkeys([estimators] if isinstance(estimators, str | Fitter) else estimators)
             fitters = list(map(as_fitter, listed))
-            estimators = {fitter._label: fitter for fitter in fitters}
+            estimators = {label_of(fitter): fitter for fitter in fitters}
             if len(estimators) < len(fitters):
                 raise ValueError("two estimators have the same name; give a dict with a label for each")
         self.estimators = {label: Fitter(one) if isinstance(one, str) else one for label, one in estimators.items()}

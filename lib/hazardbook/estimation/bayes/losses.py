@@ -48,10 +48,23 @@ class Loss(NamedTuple):
             found = found if self.name == "linex" else np.exp(found)
         return np.where(np.ptp(draws, axis=-1) == 0, draws[..., 0], found)
 
+    def reported(self, draws: Array, exists: bool, label: str = "") -> tuple[Array, Array]:
+        """The estimate, and whether it is the median because the expectation may not exist."""
+        estimate = self.estimate(draws, label)
+        if exists or self.name == "absolute":
+            return estimate, np.full(estimate.shape, False)
+        lower, upper = credible_limits(draws, 0.95, "credible")
+        frail = self.rests_on_few(draws) | (estimate < lower) | (estimate > upper) | np.isinf(estimate)
+        return np.where(frail, np.median(draws, axis=-1), estimate), frail
+
     def rests_on_few(self, draws: Array) -> Array:
         """Whether a few extreme draws decide the expectation, which then may not exist."""
-        if self.name in ("squared", "absolute"):
+        if self.name == "absolute":
             return np.full(draws.shape[:-1], False)
+        if self.name == "squared":  # Hill's estimate of the tail's index, which is 1 or more where there is no mean
+            count = round(3 * math.sqrt(draws.shape[-1]))
+            tail = np.log(np.partition(np.abs(draws), -count - 1, axis=-1)[..., -count - 1 :])
+            return (tail[..., 1:] - tail[..., :1]).mean(axis=-1) > 0.7
         weights = np.exp((tilt := self._tilt(draws)) - tilt.max(axis=-1, keepdims=True))
         return weights.sum(axis=-1) ** 2 < 0.01 * draws.shape[-1] * (weights**2).sum(axis=-1)
 
@@ -64,3 +77,9 @@ def credible_limits(draws: Array, level: float, method: str) -> Array:
     if method == "hpd":
         first = np.nan_to_num(ordered[..., span:] - ordered[..., : count - span], nan=np.inf).argmin(-1, keepdims=True)
     return np.array([np.take_along_axis(ordered, first + end, axis=-1)[..., 0] for end in (0, span)])
+
+
+def limits_around(estimate: Array, draws: Array, level: float, method: str) -> Array:
+    """Credible limits, stretched if need be to hold the estimate, as for a mean probability far out in a tail."""
+    lower, upper = credible_limits(draws, level, method)
+    return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])

@@ -24,10 +24,11 @@ class Effort(NamedTuple):
     rounds: int
     wanted: float  # effective draws, at which sampling stops
     least: float  # below this, mixing counts as slow
+    for_curve: int  # draws from which the mean curve is found
 
 
-THOROUGH = Effort(64, 160, 6, 4000, 1600)  # the error of a posterior mean is then 1.6% of the posterior's spread
-FOR_STUDIES = Effort(32, 48, 3, 400, 120)  # sampling then adds at most about 0.25% to a mean squared error
+THOROUGH = Effort(64, 160, 6, 4000, 1600, 2048)  # the error of a posterior mean is then 1.6% of the posterior's spread
+FOR_STUDIES = Effort(32, 48, 3, 400, 120, 192)  # sampling then adds at most about 0.25% to a mean squared error
 
 
 class Mixture(NamedTuple):

@@ -9,7 +9,8 @@ import numpy as np
 from hazardbook._types import Array
 from hazardbook.estimation.intervals.bootstrap import refits
 from hazardbook.estimation.intervals.quantities import laws_in_rows
-from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
+from hazardbook.estimation.model.procedures import FAILED, STATUSES
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.samples.lifetimes import Lifetimes
 
 if TYPE_CHECKING:
@@ -41,16 +42,16 @@ def distances(residuals: Array, failed: Array) -> Array:
     return np.stack([kolmogorov, size * np.where(np.isnan(darling), np.inf, darling), size * cramer], axis=1)
 
 
-def _residuals(estimates: Estimates) -> tuple[Array, Array]:
-    family, sample, _ = estimates.problem.parts[0]
-    plain = sample.at_reference(estimates.params) if isinstance(sample, Lifetimes) else sample
-    return plain.residuals(laws_in_rows(family, estimates.params))
+def _residuals(solution: Solution) -> tuple[Array, Array]:
+    family, sample, _ = solution.problem.parts[0]
+    plain = sample.at_reference(solution.params) if isinstance(sample, Lifetimes) else sample
+    return plain.residuals(laws_in_rows(family, solution.params))
 
 
-def chen_balakrishnan(estimates: Estimates) -> dict[str, float]:
+def chen_balakrishnan(solution: Solution) -> dict[str, float]:
     from scipy.special import log_ndtr, ndtri_exp
 
-    hazards, failed = _residuals(estimates)
+    hazards, failed = _residuals(solution)
     if not failed.all() or (n := failed.size) < 3:
         raise ValueError("W* and A* need a complete sample of at least 3; goodness_of_fit allows for censoring")
     with np.errstate(invalid="ignore"):
@@ -60,18 +61,18 @@ def chen_balakrishnan(estimates: Estimates) -> dict[str, float]:
     return {"W*": float(cramer * (1 + 0.5 / n)), "A*": float(darling * (1 + 0.75 / n + 2.25 / n**2))}
 
 
-def _statistics(estimates: Estimates) -> Array:
-    statistics = distances(*_residuals(estimates))
-    return statistics[estimates.codes != FAILED]
+def _statistics(solution: Solution) -> Array:
+    statistics = distances(*_residuals(solution))
+    return statistics[solution.codes != FAILED]
 
 
-def goodness_of_fit(estimates: Estimates, resamples: int, random_state: Any) -> pd.DataFrame:
+def goodness_of_fit(solution: Solution, resamples: int, random_state: Any) -> pd.DataFrame:
     import pandas as pd
 
-    if estimates.problem.method == "bayes":
+    if solution.problem.method == "bayes":
         raise ValueError("goodness-of-fit tests refit many samples, so they need a method other than 'bayes'")
-    observed = _statistics(estimates)[0]
-    batches = [(_statistics(batch), batch.codes) for batch in refits(estimates, resamples, random_state)]
+    observed = _statistics(solution)[0]
+    batches = [(_statistics(batch), batch.codes) for batch in refits(solution, resamples, random_state)]
     simulated, codes = (np.concatenate(parts) for parts in zip(*batches, strict=True))
     p_values = ((simulated >= observed).sum(axis=0) + 1) / (len(simulated) + 1)
     table = pd.DataFrame({"statistic": observed, "p_value": p_values}, pd.Index(TESTS, name="test"))

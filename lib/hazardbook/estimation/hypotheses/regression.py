@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hazardbook.estimation.model.problem import Problem
-from hazardbook.estimation.search.wide import search_widely
-from hazardbook.estimation.solving import FAILED, Estimates, solve
+from hazardbook.estimation.model.procedures import FAILED
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.solving import WIDE, solve
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.samples.covariates import design_of
 from hazardbook.samples.lifetimes import Lifetimes
 
@@ -26,39 +28,41 @@ def ratio_test(gain: float, freedom: int) -> dict[str, Any]:
     return {"statistic": statistic, "df": freedom, "p_value": float(chdtrc(freedom, statistic)) if freedom else np.nan}
 
 
-def _sample(estimates: Estimates) -> Any:
-    if not estimates.problem.space.coefficients or estimates.problem.method != "mle":
+def _sample(solution: Solution) -> Any:
+    if not solution.problem.space.coefficients or solution.problem.method != "mle":
         raise ValueError("this test is for a maximum likelihood fit with covariates")
-    return estimates.problem.parts[0].sample
+    return solution.problem.parts[0].sample
 
 
-def term_tests(estimates: Estimates) -> pd.DataFrame:
+def term_tests(solution: Solution) -> pd.DataFrame:
     import pandas as pd
 
-    problem, rows = estimates.problem, {}
-    for covariate in _sample(estimates).design.covariates:
+    problem, rows = solution.problem, {}
+    for covariate in _sample(solution).design.covariates:
         if dropped := {label: 0.0 for label in covariate.labels if label in problem.space.free}:
-            smaller = Problem(problem.parts, "mle", problem.space.given_fixed | dropped, problem.space.given_bounds)
-            without = solve(smaller, hints=[estimates.params])
-            rows[covariate.name] = ratio_test(estimates.loglik[0] - without.loglik[0], len(dropped))
+            smaller = Problem.over(
+                problem.parts, "mle", problem.space.given_fixed | dropped, problem.space.given_bounds
+            )
+            without = solve(smaller, Search(hints=[solution.params]))
+            rows[covariate.name] = ratio_test(solution.loglik[0] - without.loglik[0], len(dropped))
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")
 
 
-def common_shape(estimates: Estimates) -> dict[str, Any]:
-    sample, family = _sample(estimates), estimates.problem.parts[0].family
+def common_shape(solution: Solution) -> dict[str, Any]:
+    sample, family = _sample(solution), solution.problem.parts[0].family
     settings, group = np.unique(sample.covariates[0], axis=0, return_inverse=True)
     if len(settings) > _MOST_SETTINGS:
-        stretch = sample.stretch(estimates.params)[0]
+        stretch = sample.stretch(solution.params)[0]
         group = np.searchsorted(np.quantile(stretch, [1 / 3, 2 / 3]), stretch)
-    residuals: Lifetimes = sample.at_reference(estimates.params)
+    residuals: Lifetimes = sample.at_reference(solution.params)
     enough = np.bincount(group, residuals.count[0] * residuals.failed[0]) > len(family.names)
-    alone = [search_widely(Problem.of(family, residuals.units(group == index))) for index in np.flatnonzero(enough)]
+    alone = [solve(Problem.of(family, residuals.units(group == index)), WIDE) for index in np.flatnonzero(enough)]
     enough[enough] = [fit.codes[0] != FAILED for fit in alone]
     alone = [fit for fit in alone if fit.codes[0] != FAILED]
     if len(alone) < 2 or len(alone[0].problem.space.free) < 2:
         raise ValueError("a test of the common shape needs a law with a shape, and two settings with enough failures")
     kept = residuals.units(enough[group])
     design, columns = design_of({"group": group[enough[group]]}, {"group": "categorical"}, kept.count[0])
-    together = search_widely(Problem.of(family, replace(kept, covariates=columns[None], design=design)))
+    together = solve(Problem.of(family, replace(kept, covariates=columns[None], design=design)), WIDE)
     freedom = (len(alone) - 1) * (len(alone[0].problem.space.free) - 1)
     return {**ratio_test(sum(fit.loglik[0] for fit in alone) - together.loglik[0], freedom), "groups": len(alone)}

@@ -13,7 +13,8 @@ from hazardbook.estimation.bayes.posterior import Posterior
 from hazardbook.estimation.intervals.bootstrap import refits
 from hazardbook.estimation.intervals.quantities import laws_in_rows
 from hazardbook.estimation.intervals.table import regular
-from hazardbook.estimation.solving import FAILED, Estimates
+from hazardbook.estimation.model.procedures import FAILED
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.laws.classical import weibull
 from hazardbook.laws.law import Law
 from hazardbook.samples.arrays import as_sample
@@ -30,18 +31,18 @@ class Forecast(NamedTuple):
     upper: int
 
 
-def _plausible(estimates: Estimates, posterior: Posterior | None, random: np.random.Generator) -> Mapping[str, Array]:
+def _plausible(solution: Solution, posterior: Posterior | None, random: np.random.Generator) -> Mapping[str, Array]:
     """Sets of parameters that the data allow: from the posterior, the bootstrap or, for many units, the curvature."""
-    space = estimates.problem.space
+    space = solution.problem.space
     if posterior:
         return {name: draws[0, :: draws.shape[1] // _DRAWS] for name, draws in posterior.draws.items()}
     if not space.free:
-        return {name: np.repeat(value, _DRAWS) for name, value in estimates.params.items()}
-    if regular(estimates)[0] and estimates.problem.parts[0].sample.counts()[0] > _MOST_TO_RESAMPLE:
-        root = np.linalg.cholesky(np.linalg.inv(estimates.searches.jets[0, 1:, 1:]))
+        return {name: np.repeat(value, _DRAWS) for name, value in solution.params.items()}
+    if regular(solution)[0] and solution.problem.parts[0].sample.counts()[0] > _MOST_TO_RESAMPLE:
+        root = np.linalg.cholesky(np.linalg.inv(solution.searches.jets[0, 1:, 1:]))
         moves = random.standard_normal((_DRAWS, len(root))) @ root.T
-        return space.params(estimates.searches.points + np.pad(moves, ((0, 0), (0, len(space.fixed)))))
-    batches = list(refits(estimates, _DRAWS, random))
+        return space.params(solution.searches.points + np.pad(moves, ((0, 0), (0, len(space.fixed)))))
+    batches = list(refits(solution, _DRAWS, random))
     found = {name: np.concatenate([b.params[name][b.codes != FAILED] for b in batches]) for name in space.parameters}
     if len(found[space.free[0]]) < _DRAWS / 2:
         raise ValueError("most bootstrap samples could not be fitted, so there is no prediction interval")
@@ -49,14 +50,14 @@ def _plausible(estimates: Estimates, posterior: Posterior | None, random: np.ran
 
 
 def forecast(
-    estimates: Estimates,
+    solution: Solution,
     posterior: Posterior | None,
     params: Mapping[str, float],
     period: float,
     level: float,
     seed: Any,
 ) -> Forecast:
-    family, sample, _ = estimates.problem.parts[0]
+    family, sample, _ = solution.problem.parts[0]
     period, tail = number_between("period", period), (1 - number_between("level", level, 0, 1)) / 2
     if not isinstance(sample, Lifetimes) or sample.failed.all():
         raise ValueError("no unit in the sample is still working, so there is nothing to forecast")
@@ -70,9 +71,11 @@ def forecast(
             risk = -np.expm1(laws.logsf((units.times + period) / stretch) - laws.logsf(units.times / stretch))
         return np.clip(np.nan_to_num(risk, nan=1.0), 0, 1)
 
-    expected = float(chances(alive, {name: np.array([value]) for name, value in params.items()})[0] @ alive.count[0])
     few = alive.thinned(_MOST_ROWS, params) if alive.times.size > _MOST_ROWS else alive
-    risks = chances(few, _plausible(estimates, posterior, random))
+    risks = chances(few, _plausible(solution, posterior, random))
+    expected = float(chances(alive, solution.params)[0] @ alive.count[0])
+    if posterior:
+        expected = float(risks.mean(axis=0) @ few.count[0])
     futures = [random.binomial(few.count.astype(int), risks).sum(axis=1) for _ in range(_FUTURES)]
     lower, upper = np.quantile(futures, [tail, 1 - tail], method="inverted_cdf")
     return Forecast(alive.counts()[0], expected, int(lower), int(upper))

@@ -25,6 +25,7 @@ class Quantity(NamedTuple):
     back: Callable[[Array], Array]
     # For a profile: what to hold so that column j takes a value. Either parameters, or (time, curve, setting).
     constraint: Callable[[int, float], Mapping[str, Any] | tuple[float, float, Setting]] | None = None
+    bounded: bool = False  # whether it is a probability, whose posterior mean always exists
 
     def at(self, params: Params) -> Array:
         return self.back(self.unbounded(params))
@@ -71,7 +72,7 @@ def reliability(family: Family, times: ArrayLike, setting: Setting = _NONE, give
         return -np.log(np.abs(spent - laws.logsf(np.maximum(ages, age) / stretch)))
 
     constraint = None if age else lambda j, value: (ages[j], -value, setting)
-    return Quantity("time", ages.tolist(), unbounded, lambda values: np.exp(-np.exp(-values)), constraint)
+    return Quantity("time", ages.tolist(), unbounded, lambda values: np.exp(-np.exp(-values)), constraint, True)
 
 
 def quantile(family: Family, q: ArrayLike, setting: Setting = _NONE) -> Quantity:
@@ -120,4 +121,4 @@ def strength_exceeds_stress(parts: Sequence[Part], tolerance: float = 1e-10) -> 
             rest[near_one] = stress_strength(next(swapped), next(swapped), tolerance)
         return (np.log(np.maximum(r, 1e-300)) - np.log(np.maximum(rest, 1e-300)))[:, None]
 
-    return Quantity("", ["R"], log_odds, expit)
+    return Quantity("", ["R"], log_odds, expit, bounded=True)

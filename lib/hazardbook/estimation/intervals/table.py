@@ -10,12 +10,12 @@ import numpy as np
 
 from hazardbook._checks import number_between
 from hazardbook._types import Array
-from hazardbook.estimation.bayes.losses import Loss, credible_limits
+from hazardbook.estimation.bayes.losses import Loss, limits_around
 from hazardbook.estimation.intervals.bootstrap import refits
 from hazardbook.estimation.intervals.profile import profile_limits
 from hazardbook.estimation.intervals.quantities import Quantity
-from hazardbook.estimation.solving import FAILED, STATUSES, Estimates
-from hazardbook.kernel.newton import Stop
+from hazardbook.estimation.model.procedures import CONVERGED, FAILED, STATUSES
+from hazardbook.estimation.status.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,29 +26,25 @@ _NORMAL = NormalDist()
 CONFIDENCE, CREDIBLE = ("wald", "profile", "bootstrap"), ("credible", "hpd")
 
 
-def regular(estimates: Estimates) -> Array:
+def regular(solution: Solution) -> Array:
     """Which fits are interior maxima of the likelihood, so that its curvature measures their precision."""
-    searches, free = estimates.searches, len(estimates.problem.space.free)
-    inside = ~(searches.points[:, None, :free] == searches.boxes).any(axis=(1, 2))
-    return (
-        (searches.stops == Stop.STATIONARY) & inside & (estimates.codes != FAILED) & (estimates.problem.method == "mle")
-    )
+    return solution.has_curvature & (solution.codes == CONVERGED)
 
 
-def standard_errors(estimates: Estimates, quantity: Quantity) -> Array:
+def standard_errors(solution: Solution, quantity: Quantity) -> Array:
     """Delta-method errors on the quantity's unbounded scale, for each sample; NaN where the fit is not regular."""
-    space, usable = estimates.problem.space, regular(estimates)
+    space, usable = solution.problem.space, solution.has_curvature
     errors = np.full((space.size, len(quantity.labels)), np.nan)
     if usable.any():
         # Differences along the principal axes, each scaled by its own error, are well conditioned even on a ridge.
-        curvatures, axes = np.linalg.eigh(estimates.searches.jets[usable, 1:, 1:])
+        curvatures, axes = np.linalg.eigh(solution.searches.jets[usable, 1:, 1:])
         spreads = 1 / np.sqrt(np.maximum(curvatures, 1e-300))
         lengths = np.minimum(1e-3 * spreads, 1e-3)
         steps = np.pad(axes.swapaxes(1, 2) * lengths[..., None], ((0, 0), (0, 0), (0, len(space.fixed))))
-        points = estimates.searches.points[usable, None] + np.array([steps, -steps])
-        ahead, behind = quantity.unbounded(space.params(points.reshape(-1, points.shape[-1]))).reshape(
-            *points.shape[:3], -1
-        )
+        points = solution.searches.points[usable, None] + np.array([steps, -steps])
+        ahead, behind = quantity.unbounded(
+            {name: value.ravel() for name, value in space.params(points, np.flatnonzero(usable)[:, None]).items()}
+        ).reshape(*points.shape[:3], -1)
         moves = np.where(ahead == behind, 0, (ahead - behind) / (2 * lengths[..., None]) * spreads[..., None])
         errors[usable] = np.sqrt((moves**2).sum(axis=1))
     return errors
@@ -66,11 +62,11 @@ def _limits(draws: Array, estimate: float, z: float) -> Array:
 
 
 def _bootstrap(
-    estimates: Estimates, quantity: Quantity, centre: Array, z: float, resamples: int, random_state: Any
+    solution: Solution, quantity: Quantity, centre: Array, z: float, resamples: int, random_state: Any
 ) -> tuple[Array, dict[str, int]]:
     """The bias-corrected percentile interval. Fits at an edge count like any other; failed ones are reported."""
     values, codes = [], []
-    for batch in refits(estimates, resamples, random_state):
+    for batch in refits(solution, resamples, random_state):
         codes.append(batch.codes)
         if (found := batch.codes != FAILED).any():
             values.append(quantity.unbounded({name: value[found] for name, value in batch.values.items()}))
@@ -86,7 +82,7 @@ def _bootstrap(
 
 
 def interval_table(
-    estimates: Estimates,
+    solution: Solution,
     posterior: Posterior | None,
     quantity: Quantity,
     level: float = 0.95,
@@ -99,29 +95,35 @@ def interval_table(
     import pandas as pd
 
     z = _NORMAL.inv_cdf(1 - (1 - number_between("level", level, 0, 1)) / 2)
-    details: dict[str, int] = {}
+    details: dict[str, Any] = {}
     allowed = CREDIBLE if posterior else CONFIDENCE
-    method = method or ("credible" if posterior else "wald" if regular(estimates)[0] else "bootstrap")
+    method = method or ("credible" if posterior else "wald" if regular(solution)[0] else "bootstrap")
     if method not in allowed:
         raise ValueError(f"the interval method for this fit must be {' or '.join(map(repr, allowed))}, not {method!r}")
-    if not estimates.problem.space.free:
+    if not solution.problem.space.free:
         raise ValueError("every parameter is fixed, so there is nothing to give an interval for")
-    if method in ("wald", "profile") and estimates.problem.method != "mle":
+    if method in ("wald", "profile") and solution.problem.method != "mle":
         raise ValueError(f"a {method} interval needs a maximum likelihood fit; use method='bootstrap'")
-    if method == "wald" and not regular(estimates)[0]:
+    if method == "wald" and not solution.has_curvature[0]:
         raise ValueError("a Wald interval does not apply at an edge or a threshold; use 'profile' or 'bootstrap'")
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         if posterior:
             draws = posterior.of(quantity.at)[0]
-            estimate, limits = (loss or Loss()).estimate(draws), credible_limits(draws, level, method)
-        else:
-            centre = quantity.unbounded(estimates.values)[0]
-            if method == "wald":
-                limits = centre + np.array([[-z], [z]]) * standard_errors(estimates, quantity)
-            elif method == "profile":
-                limits = profile_limits(estimates, quantity, centre, standard_errors(estimates, quantity)[0], z)
+            if quantity.name == "parameter":
+                params = posterior.params(loss or Loss())
+                estimate = np.array([params[name][0] for name in solution.problem.space.free])
             else:
-                limits, details = _bootstrap(estimates, quantity, centre, z, resamples, random_state)
+                estimate, frail = (loss or Loss()).reported(draws, quantity.bounded)
+                details = {"medians": [label for label, own in zip(quantity.labels, frail, strict=True) if own]}
+            limits = limits_around(estimate, draws, level, method)
+        else:
+            centre = quantity.unbounded(solution.values)[0]
+            if method == "wald":
+                limits = centre + np.array([[-z], [z]]) * standard_errors(solution, quantity)
+            elif method == "profile":
+                limits = profile_limits(solution, quantity, centre, standard_errors(solution, quantity)[0], z)
+            else:
+                limits, details = _bootstrap(solution, quantity, centre, z, resamples, random_state)
             estimate, limits = quantity.back(centre), quantity.back(limits)
     table = pd.DataFrame(
         {"estimate": estimate, "lower": limits[0], "upper": limits[1]},

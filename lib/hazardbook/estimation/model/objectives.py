@@ -31,13 +31,14 @@ class Ordered(NamedTuple):
 
 def ordered(sample: Sample, method: str) -> Ordered:
     if isinstance(sample, Lifetimes) and sample.is_right_censored:
-        units = sample.one_per_unit()
-        order = np.lexsort((~units.failed, units.times))
-        times, failed = (np.take_along_axis(part, order, axis=1) for part in (units.times, units.failed))
+        units = sample.in_order.one_per_unit()
+        times, failed = units.times, units.failed
         size, early = times.shape[1], ~failed & (times < times[:, -1:])
-        ranks = np.broadcast_to(np.arange(1, size + 1), times.shape)
+        ranks = np.arange(1, size + 1)
         positions = ranks / (size + 1)
-        data = Ordered(times, failed, positions, positions * (1 - positions), (ranks - 0.5) / size, early * times)
+        by_rank = (positions, positions * (1 - positions), (ranks - 0.5) / size)
+        positions, variances, middles = (np.broadcast_to(row, times.shape) for row in by_rank)
+        data = Ordered(times, failed, positions, variances, middles, early * times)
         if not early.any():
             return data
         if method != "moments" and not (early & (np.diff(times, prepend=0.0) > 0)).any():
@@ -74,17 +75,20 @@ def _spread(data: Ordered) -> Array:
 def spacings(data: Ordered, free: int) -> list[Term]:
     """Minus the sum of the log spacings of F. A tie contributes the density in place of its empty spacing."""
     times, failed = data.times, data.failed
-    before, after = times[:, :-1], times[:, 1:]
-    neighbour_gap = np.pad(after - before, ((0, 0), (1, 1)), mode="edge") if times.shape[1] > 1 else np.zeros((1, 2))
+    gaps = np.diff(times, prepend=0.0)
+    beside = np.concatenate([gaps[:, 1:2], gaps[:, 1:], gaps[:, -1:]], axis=1)
     # A gap far smaller than those beside it is a tie to within rounding: its spacing is the density times a constant.
-    tied = after - before <= np.maximum(1e-4 * np.minimum(neighbour_gap[:, :-2], neighbour_gap[:, 2:]), 1e-9 * after)
-    stopped_later = failed[:, :-1] & ~failed[:, 1:] & ~tied  # Type I: the last spacing ends when the test stops
-    beyond = (~failed & (data.withdrawn == 0)).sum(axis=1, keepdims=True) + 1 - stopped_later.sum(axis=1, keepdims=True)
+    tied = np.zeros(times.shape, dtype=bool)
+    tied[:, 1:] = gaps[:, 1:] <= np.maximum(1e-4 * np.minimum(beside[:, :-2], beside[:, 2:]), 1e-9 * times[:, 1:])
+    ends = ~tied  # under Type I censoring these include the time at which the test stops
+    stopped_later = (ends & ~failed).sum(axis=1)
+    # A spacing is the survival at its start times a risk. That survival is counted with the end before it.
+    survivors = np.ones(times.shape)
+    last = times.shape[1] - 1 - ends[:, ::-1].argmax(axis=1)
+    survivors[np.arange(len(times)), last] = (~failed & (data.withdrawn == 0)).sum(axis=1) + 1 - stopped_later
     return [
-        Term("cdf", 1.0 * failed[:, :1], times[:, :1]),
-        Term("interval", 1.0 * ((failed[:, 1:] & ~tied) | stopped_later), before, after),
-        Term("density", 1.0 * (failed[:, 1:] & tied), 0.5 * (before + after)),
-        Term("survival", 1.0 * beyond, times[:, -1:]),
+        Term("spacing", 1.0 * ends, times, survivors),
+        Term("density", 1.0 * (failed & tied), times),
         Term("survival", 1.0 * (data.withdrawn > 0), data.withdrawn),
     ]
 

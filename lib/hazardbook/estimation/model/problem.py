@@ -1,6 +1,6 @@
 """An objective over a batch of samples, ready for the solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ REACH = 50.0  # no coordinate moves further than this from its start: a factor o
 class Searches(NamedTuple):
     """The ends of some searches, one to a row."""
 
+    samples: Array
     starts: Array
     points: Array
     boxes: Array
@@ -38,41 +39,82 @@ class Searches(NamedTuple):
     def take(self, rows: Any) -> "Searches":
         return Searches(*(field[rows] for field in self))
 
+    def replaced(self, rows: Array, others: "Searches") -> "Searches":
+        changed = Searches(*(field.copy() for field in self))
+        for field, new in zip(changed, others, strict=True):
+            field[rows] = new
+        return changed
+
+    @property
+    def at_edge(self) -> Array:
+        return (self.points[:, None, : self.boxes.shape[2]] == self.boxes).any(axis=(1, 2))
+
+    @property
+    def distance(self) -> Array:
+        """How far the coordinate that moved most is from its start."""
+        return np.abs(self.points - self.starts)[:, : self.boxes.shape[2]].max(axis=1, initial=0.0)
+
 
 class Problem:
-    """``extra`` terms are added to the first part's objective, for instance to impose a constraint."""
+    """A method's objective in a space; or, given ``terms`` for each part in the space's own unit, their sum."""
 
-    def __init__(
-        self,
-        parts: Sequence[Part],
-        method: str | Procedure = "mle",
-        fixed: Mapping[str, Any] | None = None,
-        bounds: Bounds | None = None,
-        extra: Sequence[Term] = (),
-    ) -> None:
-        self.parts, self.method = parts, method
-        self.space = space = Space(parts, fixed, bounds, pin=isinstance(method, str))
-        self._terms = [(0, term) for term in extra]
-        for index, part in enumerate(parts):
-            free = sum(name in space.free for name in part.names)
-            terms = objective_terms(method if isinstance(method, str) else "mle", part.sample, free)
-            self._terms += [(index, term) for term in terms if term is terms[0] or term.weight.any()]
+    def __init__(self, space: Space, method: str | Procedure = "mle", terms: Sequence[Sequence[Term]] = ()) -> None:
+        self.space, self.parts, self.method = space, space.parts, method
+        self.terms = terms or [
+            objective_terms(method if isinstance(method, str) else "mle", part.sample, space.free_in(part))
+            for part in space.working_parts
+        ]
+        self._terms = [
+            (index, term) for index, own in enumerate(self.terms) for term in own if term is own[0] or term.weight.any()
+        ]
         self._ends = list(accumulate(term.weight.shape[1] for _, term in self._terms))
         self._data = np.empty((space.size, ROOT + len(space.coefficients), self._ends[-1]))
+        sample: Any = space.working_parts[0].sample
         for (_, term), end in zip(self._terms, self._ends, strict=True):
             rows = self._data[:, :, end - term.weight.shape[1] : end]
             rows[:, FIRST], rows[:, SECOND], rows[:, WEIGHT] = term.first, term.second, term.weight
             for j, name in enumerate(space.coefficients):
-                columns: Any = parts[0].sample.covariates if term.covariates is None else term.covariates  # type: ignore[attr-defined]
+                columns = sample.covariates if term.covariates is None else term.covariates
                 rows[:, ROOT + j] = columns[:, : rows.shape[2], j] / space.parameters[name].spread  # type: ignore[attr-defined]
         self._programs: dict[bool, tuple[Array, Array]] = {}
         self.box = space.box(below_data=method in ("mle", "mps", "bayes", "ad", "ad_left"))
 
     @classmethod
-    def of(
-        cls, family: Family, sample: Sample, method: str = "mle", fixed: Any = None, bounds: Any = None
+    def over(
+        cls,
+        parts: Sequence[Part],
+        method: str | Procedure = "mle",
+        fixed: Mapping[str, Any] | None = None,
+        bounds: Bounds | None = None,
+        as_given: Collection[str] = (),
     ) -> "Problem":
-        return cls([Part(family, sample, family.names)], method, fixed, bounds)
+        return cls(Space(parts, fixed, bounds, isinstance(method, str), as_given), method)
+
+    @classmethod
+    def of(
+        cls, family: Family, sample: Sample, method: str | Procedure = "mle", fixed: Any = None, bounds: Any = None
+    ) -> "Problem":
+        return cls.over([Part(family, sample, family.names)], method, fixed, bounds)
+
+    def on(self, samples: Sequence[Sample], rows: Any = slice(None)) -> "Problem":
+        """The same problem for other samples. ``rows`` picks from any fixed values that differ by sample."""
+        space = self.space
+        parts = [part._replace(sample=sample) for part, sample in zip(self.parts, samples, strict=True)]
+        fixed = {
+            name: space.fixed[name][rows] if np.ndim(value) else value for name, value in space.given_fixed.items()
+        }
+        return Problem.over(parts, self.method, fixed, space.given_bounds, space.as_given)
+
+    def rows(self, rows: Any) -> "Problem":
+        return self.on([part.sample[rows] for part in self.parts], rows)
+
+    def plus(self, terms: Sequence[Term]) -> "Problem":
+        """With more terms for the first part, such as a prior's or a constraint's."""
+        return Problem(self.space, self.method, [[*terms, *self.terms[0]], *self.terms[1:]])
+
+    def loglik_from(self, values: Array) -> Array:
+        """Each sample's log-likelihood in the user's unit, from the objective of maximum likelihood."""
+        return -values - sum(part.sample.densities() for part in self.space.working_parts) * np.log(self.space.unit)
 
     def _program(self, derivatives: bool) -> tuple[Array, Array]:
         if derivatives in self._programs:
@@ -85,10 +127,14 @@ class Problem:
             length += len(roots) + len(main)
         return self._programs.setdefault(derivatives, (np.concatenate(pieces), np.array(table, dtype=np.int64)))
 
-    def _run(self, starts: Array, samples: Any, iterations: int, derivatives: bool) -> Searches:
+    def _run(
+        self, starts: Array, samples: Any, iterations: int, derivatives: bool, held: Sequence[int] = ()
+    ) -> Searches:
         free, count = len(self.space.free), len(starts)
         samples = np.arange(count) % self.space.size if samples is None else np.array(samples, dtype=np.int64)
         points, boxes = np.array(starts, dtype=float, order="C"), self.box[samples]
+        for slot in held:
+            boxes[:, :, slot] = points[:, slot, None]
         if iterations:
             np.maximum(boxes[:, 0], points[:, :free] - REACH, out=boxes[:, 0])
             np.minimum(boxes[:, 1], points[:, :free] + REACH, out=boxes[:, 1])
@@ -98,11 +144,16 @@ class Problem:
         minimise(
             program, table, self._data, samples, points, boxes, iterations, allocate_registers(program), jets, stops
         )
-        return Searches(starts, points, boxes, jets, stops[:, 0], stops[:, 1])
+        return Searches(samples, starts, points, boxes, jets, stops[:, 0], stops[:, 1])
 
-    def search(self, starts: Array, samples: Any = None, iterations: int = ITERATIONS) -> Searches:
-        """Local searches, one from each row of ``starts``; by default the rows cycle through the samples."""
-        return self._run(starts, samples, iterations, True)
+    def search(
+        self, starts: Array, samples: Any = None, iterations: int = ITERATIONS, held: Sequence[int] = ()
+    ) -> Searches:
+        """Local searches, one from each row of ``starts``; by default the rows cycle through the samples.
+
+        The coordinates in ``held`` stay at their starts.
+        """
+        return self._run(starts, samples, iterations, True, held)
 
     def values(self, points: Array, samples: Any = None) -> Array:
         """The objective alone, which is infinite outside the domain."""
@@ -114,11 +165,11 @@ class Problem:
         objective_at(program, table, self._data, samples, points, allocate_registers(program), totals)
         return totals
 
-    def into_box(self, points: Array) -> Array:
+    def into_box(self, points: Array, samples: Any = slice(None)) -> Array:
         """Starting points moved inside the box, and rounded so that processors which differ in a last bit agree."""
         free = len(self.space.free)
         rounded = np.rint(points[..., :free] * 2.0**30) / 2.0**30
-        points[..., :free] = np.minimum(np.maximum(rounded, self.box[:, 0]), self.box[:, 1])
+        points[..., :free] = np.minimum(np.maximum(rounded, self.box[samples, 0]), self.box[samples, 1])
         return points
 
 
@@ -130,11 +181,7 @@ def loglik(parts: Sequence[Part], params: Mapping[str, Any]) -> Array:
         for name, parameter in zip(part.names, part.family.parameters, strict=True)
     }
     placeholders |= dict.fromkeys(parts[0].sample.design.labels if parts[0].sample.design else (), np.array(0.0))
-    problem = Problem(parts, fixed=placeholders)
-    params = {
-        **params,
-        **{name: problem.space.parameters[name].to_coordinate(params[name]) for name in problem.space.coefficients},
-    }
-    _, *columns = np.broadcast_arrays(np.empty(problem.space.size), *(params[name] for name in placeholders))
-    points = np.stack(columns, axis=-1)
-    return np.where(np.isnan(points).any(axis=1), np.nan, -problem.values(points))
+    space = Space(parts, placeholders, None)
+    space.fixed = {name: np.asarray(params[name], dtype=float) for name in space.fixed}  # unchecked: they may be NaN
+    problem, points = Problem(space), space.points({})
+    return np.where(np.isnan(points).any(axis=1), np.nan, problem.loglik_from(problem.values(points)))

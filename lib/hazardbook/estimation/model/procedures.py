@@ -37,6 +37,7 @@ class Procedure:
     name: str
     start: Mapping[str, Any] | None
     generator: Callable[[int], np.random.Generator]
+    as_reported: bool = False  # whether its own status is final
 
     def __str__(self) -> str:
         return self.name
@@ -88,9 +89,8 @@ class Procedure:
             return sample.values[0].copy(), np.full(sample.values.shape[1], True)
         if not sample.is_right_censored:
             raise ValueError(f"the estimator {self.name} takes exact or right-censored times, with no truncation")
-        units = sample.one_per_unit()
-        order = np.lexsort((~units.failed[0], units.times[0]))
-        return units.times[0][order], units.failed[0][order]
+        units = sample.in_order.one_per_unit()
+        return units.times[0].copy(), units.failed[0].copy()
 
 
 def status_codes(status: Any, size: int) -> Array:

@@ -1,8 +1,8 @@
 """The parameters of a problem: which are free, their bounds, and the coordinates that the solver moves in."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,8 +54,19 @@ def for_parts(parts: Sequence[Part], given: Any) -> Any:
 
 
 class Space:
+    """The solver sees each sample in a ``unit`` of its own, so that the user's unit of time cannot matter to it.
+
+    ``points`` and ``params`` translate between its coordinates and the user's parameters. Those named in ``as_given``
+    must keep a coordinate of their own, as a prior needs.
+    """
+
     def __init__(
-        self, parts: Sequence[Part], fixed: Mapping[str, Any] | None, bounds: Bounds | None, pin: bool = True
+        self,
+        parts: Sequence[Part],
+        fixed: Mapping[str, Any] | None,
+        bounds: Bounds | None,
+        pin: bool = True,
+        as_given: Collection[str] = (),
     ) -> None:
         self.parts, self.size = parts, len(parts[0].sample)
         self.parameters: dict[str, Parameter] = {
@@ -72,6 +83,42 @@ class Space:
         self.free = [name for name in self.parameters if name not in self.fixed]
         self.order = [*self.free, *self.fixed]
         self.thresholds = [self._threshold(part) for part in parts]
+        self.as_given = as_given
+        self.rescales = self._can_rescale({*self.fixed, *self.bounds, *as_given})
+
+    def _can_rescale(self, held: Collection[str]) -> bool:
+        """To hold the a of a x^k while k is free is to prefer one unit of time."""
+        return all(
+            part.family.closed
+            and not (name in held and any(known[other.name] not in self.fixed for other in own.power_depends_on))
+            for part in self.parts
+            for known in [dict(zip(part.family.names, part.names, strict=True))]
+            for name, own in zip(part.names, part.family.parameters, strict=True)
+        )
+
+    @cached_property
+    def unit(self) -> Array:
+        if not self.rescales:
+            return np.ones(self.size)
+        times = [part.sample.typical_time() for part in self.parts]
+        return reduce(lambda one, other: np.sqrt(one) * np.sqrt(other), times)
+
+    @cached_property
+    def working_parts(self) -> list[Part]:
+        """The parts as the solver sees them."""
+        return [part._replace(sample=part.sample.in_unit(self.unit)) for part in self.parts]
+
+    def _rescaled(self, params: Mapping[str, Any], factor: Any) -> dict[str, Any]:
+        found = dict(params)
+        for part in self.parts if self.rescales else ():
+            found |= zip(part.names, part.family.rescaled(part.own(params), factor).values(), strict=True)
+        return found
+
+    def to_working(self, name: str, values: Any) -> Array:
+        """Some values of a parameter that is held or ``as_given``, in a row for each sample's unit."""
+        stand_ins = {other: self.fixed.get(other, np.ones(1))[..., None] for other in self.parameters}
+        found = self._rescaled(stand_ins | {name: np.asarray(values, dtype=float)}, 1 / self.unit[:, None])[name]
+        return np.broadcast_to(found, (self.size, np.shape(values)[-1]))
 
     def _add_coefficients(self) -> list[str]:
         if not any(part.sample.design for part in self.parts):
@@ -79,15 +126,17 @@ class Space:
         if len(self.parts) > 1:
             raise ValueError("stress and strength take no covariates")
         sample: Any = self.parts[0].sample
-        for label, column in zip(sample.design.labels, sample.covariates[0].T, strict=True):
+        ordered = sample[:1].in_order if self.size > 1 else sample.in_order
+        spreads = np.sqrt(ordered.count[0] @ ordered.covariates[0] ** 2 / ordered.count[0].sum())
+        for label, spread in zip(sample.design.labels, spreads.tolist(), strict=True):
             if label in self.parameters:
                 raise ValueError(f"{label} names both a covariate and a parameter; rename the column")
-            self.parameters[label] = Coefficient(label, spread=float(np.sqrt(column @ column / len(column))) or 1.0)
+            self.parameters[label] = Coefficient(label, spread=spread or 1.0)
         return list(sample.design.labels)
 
     @cached_property
     def rough(self) -> list[Rough]:
-        return [part.sample.rough() for part in self.parts]
+        return [part.sample.in_order.rough() for part in self.parts]
 
     def _named(self, given: Mapping[str, Any] | None, role: str) -> Mapping[str, Any]:
         if given is not None and not isinstance(given, Mapping):
@@ -151,6 +200,9 @@ class Space:
                 return index
         return None
 
+    def free_in(self, part: Part) -> int:
+        return sum(name in self.free for name in part.names)
+
     def wiring(self, index: int, derivatives: bool) -> Wiring:
         slots = tuple(self.order.index(name) for name in self.parts[index].names)
         return Wiring(
@@ -163,7 +215,7 @@ class Space:
 
     def points(self, params: Mapping[str, Any]) -> Array:
         """Coordinates of the free parameters followed by the fixed values, along a last axis."""
-        values = {**params, **self.fixed}
+        values = self._rescaled({**params, **self.fixed}, 1 / self.unit)
         for part, index in zip(self.parts, self.thresholds, strict=True):
             if index is not None:
                 values[part.names[index]] = part.family.evaluate("lower", 1.0, part.own(values))
@@ -175,7 +227,17 @@ class Space:
             )
         return points
 
-    def params(self, points: Array) -> dict[str, Array]:
+    def params(self, points: Array, samples: Any = slice(None)) -> dict[str, Array]:
+        """The user's parameters, at points for these samples."""
+        return self.in_users_unit(self.working_params(points), samples)
+
+    def in_users_unit(self, working: Mapping[str, Array], samples: Any = slice(None)) -> dict[str, Array]:
+        found = self._rescaled(working, self.unit[samples])
+        for name, value in self.fixed.items():  # exactly as given
+            found[name] = np.broadcast_to(value[samples] if value.ndim else value, found[name].shape)
+        return found
+
+    def working_params(self, points: Array) -> dict[str, Array]:
         values = {
             name: points[..., slot] if self._as_it_is(name) else self.parameters[name].at(points[..., slot])
             for slot, name in enumerate(self.order)
@@ -192,15 +254,15 @@ class Space:
         box[:, 0], box[:, 1] = -np.inf, np.inf
         for name, ends in self.bounds.items():
             if name in self.free:
-                box[:, :, self.free.index(name)] = self.parameters[name].to_coordinate(ends)
+                box[:, :, self.free.index(name)] = self.parameters[name].to_coordinate(self.to_working(name, ends))
         below_data &= not self.coefficients  # each unit then has a support of its own, which no box describes
         for number, (part, index) in enumerate(zip(self.parts, self.thresholds, strict=True)):
             if index is not None and below_data:
                 slot = self.free.index(part.names[index])
-                box[:, 1, slot] = np.minimum(box[:, 1, slot], np.log(self.rough[number].smallest) - 1e-11)
+                box[:, 1, slot] = np.minimum(box[:, 1, slot], np.log(self.rough[number].smallest / self.unit) - 1e-11)
         for number, part in enumerate(self.parts if below_data else ()):
             for name, symbol in zip(part.names, part.family.symbols, strict=True):
                 if part.family.upper == symbol and name in self.free:  # the end of the support stays above the data
-                    slot, least = self.free.index(name), self.rough[number].largest * (1 + 1e-11)
+                    slot, least = self.free.index(name), self.rough[number].largest / self.unit * (1 + 1e-11)
                     box[:, 0, slot] = np.fmax(box[:, 0, slot], self.parameters[name].to_coordinate(least))
         return box

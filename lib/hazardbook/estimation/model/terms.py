@@ -7,14 +7,14 @@ import numpy as np
 import sympy as sp
 
 from hazardbook._types import Array
-from hazardbook.kernel.derivatives import differentiate, implicit_root
+from hazardbook.kernel.derivatives import Jet, differentiate, implicit_root
 from hazardbook.kernel.functions import Expm1, Select
-from hazardbook.kernel.graph import Graph
+from hazardbook.kernel.graph import Graph, Value
 from hazardbook.kernel.lowering import Lowering
 from hazardbook.kernel.machine import COVARIATES, FIRST, ROOT, SECOND, WEIGHT
 from hazardbook.kernel.tape import assemble
 from hazardbook.laws.family import Family, level, log_excess, x
-from hazardbook.laws.primitives import Softplus, log1mexp
+from hazardbook.laws.primitives import LogRisk, Softplus, log1mexp
 
 y = sp.Symbol("_second", positive=True)
 _effect = sp.Symbol("_effect", real=True)
@@ -59,6 +59,8 @@ def contribution(family: Family, kind: str, boxed: bool = True) -> sp.Expr:
         case "interval":  # F(y) - F(x) = F(y) S(x) (1 - odds(x)/odds(y)), which cancels in neither tail
             start, end = _inside(family, odds, -1000), _inside(family, odds.xreplace({x: y}), None, 1000, y)
             return Softplus(-end) + Softplus(start) - log1mexp(start - end)
+        case "spacing":  # the curve alone, from which ``_spacing`` goes on
+            return _inside(family, family.curve, -1000, sp.oo)
         case "cdf_gap":
             return (probability - y) ** 2
         case "darling both":
@@ -78,6 +80,30 @@ def contribution(family: Family, kind: str, boxed: bool = True) -> sp.Expr:
         case _ if kind.startswith("moment "):
             return (_quantile - y) ** int(kind.split()[1])
     raise ValueError(f"unknown kind of term {kind!r}")
+
+
+def _spacing(graph: Graph, curve: Jet) -> Jet:
+    """Minus the log risk of failing since the row before, plus the second column times the cumulative hazard.
+
+    A spacing begins where the one before ends, so the curve and its derivatives are computed once for both.
+    """
+    h, rise = sp.symbols("_h _rise", real=True)
+    summand = y * sp.exp(h) - LogRisk(h, rise)
+    lower = Lowering(graph, {h: curve.value, rise: graph.difference(curve.value, -1e300), y: graph.column(SECOND)})
+
+    def by(*variables: sp.Symbol) -> Value:
+        return lower(summand.diff(*variables))
+
+    def combined(by_h: Value, by_rise: Value, derivative: Value) -> Value:
+        return graph.add(graph.multiply(by_h, derivative), graph.multiply(by_rise, graph.difference(derivative)))
+
+    gradient, hessian = [], []
+    for i, slope in enumerate(curve.gradient):
+        gradient.append(combined(by(h), by(rise), slope))
+        bends = combined(by(h, h), by(h, rise), slope), combined(by(h, rise), by(rise, rise), slope)
+        own = (combined(by(h), by(rise), curve.hessian[i][j]) for j in range(i + 1))
+        hessian.append([graph.add(part, combined(*bends, curve.gradient[j])) for j, part in enumerate(own)])
+    return Jet(lower(summand), gradient, hessian)
 
 
 def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
@@ -115,12 +141,14 @@ def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
         bindings[log_excess] = implicit_root(graph, equation, root, coordinates) if wiring.derivatives else root
         expression = expression.xreplace({_quantile: family.time_from_excess})
 
-    outputs = {0: Lowering(graph, bindings)(expression)}
-    if wiring.derivatives:
-        _, gradient, hessian = differentiate(graph, outputs[0], coordinates)
-        for i in range(wiring.free):
-            outputs[i + 1] = gradient[i]
-            outputs |= {(i + 1) * (wiring.free + 1) + j + 1: hessian[i][j] for j in range(i + 1)}
+    value = Lowering(graph, bindings)(expression)
+    jet = differentiate(graph, value, coordinates) if wiring.derivatives else Jet(value, [], [])
+    if kind == "spacing":
+        jet = _spacing(graph, jet)
+    outputs = {0: jet.value}
+    for i, slope in enumerate(jet.gradient):
+        outputs[i + 1] = slope
+        outputs |= {(i + 1) * (wiring.free + 1) + j + 1: jet.hessian[i][j] for j in range(i + 1)}
     return root_tape, assemble(graph, outputs, weight=graph.column(WEIGHT))
 
 

@@ -1,6 +1,5 @@
-"""Optima that look regular to the solver and are not: the known traps of mixtures and of cure fractions."""
+"""The components of mixtures and competing causes: their order, and when one has vanished."""
 
-import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -34,37 +33,31 @@ def in_order(family: Family, params: dict[str, Any], held: Collection[str] = ())
 
 
 def reordered(problem: Problem, searches: Searches) -> Searches:
+    """For one search of each sample."""
     family, space = problem.parts[0].family, problem.space
     if not family.components or len(problem.parts) > 1:
         return searches
-    where = _out_of_order(family, space.params(searches.points), {*space.fixed, *space.bounds})
+    where = _out_of_order(family, space.working_params(searches.points), {*space.fixed, *space.bounds})
     if not where.any():
         return searches
     starts, points = (
-        np.where(where[:, None], space.points(_swapped(family, space.params(one), where)), one) for one in searches[:2]
+        np.where(where[:, None], space.points(_swapped(family, space.params(one), where)), one)
+        for one in (searches.starts, searches.points)
     )
-    jets = np.where(where[:, None, None], problem.search(points, iterations=0).jets, searches.jets)
+    jets = searches.jets.copy()
+    jets[where] = problem.search(points[where], np.flatnonzero(where), iterations=0).jets
     return searches._replace(starts=starts, points=points, jets=jets)
 
 
 def collapsed(problem: Problem, searches: Searches) -> Array:
     """Whether a component of a mixture accounts for no more failures than it has parameters."""
-    found = np.full(len(searches.points), False)
-    for part, rough in zip(problem.parts, problem.space.rough, strict=True):
+    found, space = np.full(len(searches.points), False), problem.space
+    for number, part in enumerate(problem.parts):
         if part.family.weight:
-            params, largest = part.own(problem.space.params(searches.points)), np.resize(rough.largest, len(found))
+            params = part.own(space.working_params(searches.points))
+            largest = (space.rough[number].largest / space.unit)[searches.samples]
             shares = params[part.family.weight], 1 - params[part.family.weight]
             for share, component in zip(shares, part.family.components, strict=True):
                 law: Law = component.law(params).in_doubles
                 found |= part.sample.counts()[0] * share * law.cdf(largest) < len(component.names) + 0.5
     return found
-
-
-def vague_fractions(problem: Problem, searches: Searches) -> dict[str, Array]:
-    """For each cure fraction, the searches that leave its odds uncertain by more than a factor of 10 either way."""
-    names = [part.names[part.family.names.index(name)] for part in problem.parts for name in part.family.fractions]
-    if problem.method != "mle" or not (names := [name for name in names if name in problem.space.free]):
-        return {}
-    sizes, axes = np.linalg.eigh(np.nan_to_num(searches.jets[:, 1:, 1:], posinf=0, neginf=0))
-    variances = (axes**2 / np.maximum(sizes, 1e-30)[:, None]).sum(axis=2)
-    return {name: variances[:, problem.space.free.index(name)] > (math.log(10) / 1.96) ** 2 for name in names}

@@ -135,7 +135,7 @@ def as_printed(method: str, epsilon: float = 0.1, *, scores: Any = (), **changes
     It must be given α and β: a study gives the true ones, and ``fit`` its ``start``.
     """
     step = Step(method, epsilon, **changes)
-    return Fitter(step, apste, start="truth", scores=scores, batch=True, name=f"{method} as printed")
+    return Fitter(step, apste, start="truth", scores=scores, batch=True, name=f"{method} as printed", as_reported=True)
 
 
 def false_position(h: Callable[[Array], Array], lower: Array, upper: Array, steps: int = 100) -> Array:

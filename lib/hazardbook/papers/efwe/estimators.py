@@ -15,6 +15,7 @@ from hazardbook.estimation.intervals.table import standard_errors
 from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import Batch
 from hazardbook.estimation.model.space import ROLES, two_parts
+from hazardbook.estimation.search.plan import Search
 from hazardbook.estimation.solving import solve
 from hazardbook.estimation.stress_strength import stress_strength
 from hazardbook.laws.efwe import efwe
@@ -73,7 +74,7 @@ def _maximise(as_printed: bool, own: Sequence[str], tries: int, interval: bool, 
     fixed, given = (
         {_merged(name, shared): v for name, v in (each or {}).items()} for each in (batch.fixed, batch.start)
     )
-    found = solve(Problem(parts, fixed=fixed, bounds=bounds), given or None, tries, hints=[cautious])
+    found = solve(Problem.over(parts, fixed=fixed, bounds=bounds), Search(start=given, tries=tries, hints=[cautious]))
     pair = [part.own(found.params) for part in parts]
     columns = {**_named(pair, shared), **_plug_in(pair[0], pair[1], as_printed), "status": found.status}
     if interval:

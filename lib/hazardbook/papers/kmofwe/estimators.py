@@ -1,7 +1,6 @@
 """The paper's five estimators as they are inferred to have been run, and Newton searches to set beside them."""
 
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,10 @@ from hazardbook.estimation.fitter import Fitter
 from hazardbook.estimation.model.objectives import ordered
 from hazardbook.estimation.model.problem import ITERATIONS, Problem
 from hazardbook.estimation.model.procedures import Batch
+from hazardbook.estimation.search.plan import Search
 from hazardbook.estimation.search.simplex import Summand, first, nelder_mead, second
-from hazardbook.estimation.solving import solve, usual_starts
-from hazardbook.laws.family import Family, x
+from hazardbook.estimation.search.starts import usual_starts
+from hazardbook.estimation.solving import solve
 from hazardbook.laws.kmofwe import kmofwe
 from hazardbook.laws.law import machine_log
 
@@ -87,23 +87,16 @@ def simplex(
     if method not in METHODS:
         raise ValueError(f"the paper's methods are {', '.join(METHODS)}, not {method!r}")
     search = partial(_simplex, method, ends, misprints, budget)
-    return Fitter(search, kmofwe, ["p"], start, scores=(), batch=True, name=f"{method} by the simplex")
-
-
-@cache
-def with_printed_denominator() -> Family:
-    """The family whose log density has the paper's 1 - p(1 - ω) in place of 1 - pω. Only its likelihood is used."""
-    a, _, p, alpha, beta = kmofwe.symbols
-    omega = sp.exp(-sp.exp(alpha * x - beta / x))
-    change = (a + 1) * (sp.log(1 - p * omega) - sp.log(1 - p * (1 - omega)))
-    return replace(kmofwe, name="kmofwe_as_printed", log_slope=kmofwe.log_slope + change)
+    return Fitter(
+        search, kmofwe, ["p"], start, scores=(), batch=True, name=f"{method} by the simplex", as_reported=True
+    )
 
 
 def _newton(method: str, reach: float, steps: int | None, batch: Batch) -> dict[str, Any]:
     start = usual_starts(Problem.of(kmofwe, batch.sample, "mle", batch.fixed), batch.start)
     box = {name: (np.min(value) / reach, np.max(value) * reach) for name, value in start.items()}
     problem = Problem.of(kmofwe, batch.sample, method, batch.fixed, box)
-    found = solve(problem, start, 1, steps or ITERATIONS)
+    found = solve(problem, Search(start=start, tries=1, iterations=steps or ITERATIONS))
     status = np.where(found.status == "failed", "boundary" if steps else "failed", found.status)
     return {**problem.space.params(found.searches.points), "status": status}
 

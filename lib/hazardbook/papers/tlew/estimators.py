@@ -13,7 +13,9 @@ from hazardbook.estimation.fitter import Fitter
 from hazardbook.estimation.model.objectives import moments, ordered
 from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import Batch
-from hazardbook.estimation.solving import solve, usual_starts
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.search.starts import usual_starts
+from hazardbook.estimation.solving import solve
 from hazardbook.kernel.formula import Formula
 from hazardbook.laws.law import Law
 from hazardbook.laws.tlew import tlew
@@ -109,13 +111,15 @@ def as_printed(relative: bool = False) -> Fitter:
     "boundary" means that no root was found.
     """
     search = partial(_as_printed, relative)
-    return Fitter(search, tlew, ["gamma", "eta"], "truth", batch=True, name="moments as printed")
+    return Fitter(search, tlew, ["gamma", "eta"], "truth", batch=True, name="moments as printed", as_reported=True)
 
 
 def _printed_sums(tries: int | None, batch: Batch) -> dict[str, Any]:
     data = ordered(batch.sample, "moments")
     zeroed = Lifetimes.observed(np.where(data.failed, data.times, 1e-9 * data.times))
-    found = solve(Problem.of(tlew, zeroed, "moments", batch.fixed, batch.bounds), batch.start, tries)
+    found = solve(
+        Problem.of(tlew, zeroed, "moments", batch.fixed, batch.bounds), Search(start=batch.start, tries=tries)
+    )
     return {**found.params, "status": found.status}
 
 
@@ -166,7 +170,7 @@ def find_roots(sample: Lifetimes) -> Array:
 def _repaired(tries: int | None, batch: Batch) -> dict[str, Any]:
     if set(batch.fixed) != {"eta"} or batch.bounds:
         raise ValueError("the repaired equations hold eta alone, with no bounds; otherwise use method='moments'")
-    nearest = solve(Problem.of(tlew, batch.sample, "moments", batch.fixed), batch.start, tries)
+    nearest = solve(Problem.of(tlew, batch.sample, "moments", batch.fixed), Search(start=batch.start, tries=tries))
     roots = find_roots(batch.sample)
     roots[:, 1] /= batch.fixed["eta"]
     found = np.isfinite(roots[:, 0])

@@ -14,7 +14,9 @@ from hazardbook.estimation.intervals.quantities import laws_in_rows
 from hazardbook.estimation.model.objectives import ordered
 from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import Batch
-from hazardbook.estimation.solving import solve, usual_starts
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.search.starts import usual_starts
+from hazardbook.estimation.solving import solve
 from hazardbook.kernel.newton import Stop
 from hazardbook.laws.law import Law
 from hazardbook.laws.wpp import wpp
@@ -198,7 +200,7 @@ def _below_data(batch: Batch, method: str) -> Problem:
 
 def _repaired_percentiles(batch: Batch) -> dict[str, Any]:
     problem = _below_data(batch, "log_survival")
-    found = solve(problem, _start(batch))
+    found = solve(problem, Search(start=_start(batch)))
     params = problem.space.params(found.searches.points)
     # The law changes its form at gamma = 1. A search that stalls in that corner has an estimate, if not a smooth one.
     cornered = (found.searches.stops == Stop.STALLED) & (np.abs(params["gamma"] - 1) < 1e-3)
@@ -212,7 +214,7 @@ def _repaired_simplex(objective: str, batch: Batch) -> dict[str, Any]:
 
     def misfit(points: Array, rows: Array) -> Array:
         """Eq. (17) less its constant, the mean of x^2, which would trip the stopping rule."""
-        density = machine.exp(laws_in_rows(wpp, problem.space.params(points)).logpdf(times[rows]))
+        density = machine.exp(laws_in_rows(wpp, problem.space.params(points, rows)).logpdf(times[rows]))
         return (density * (density - 2 * times[rows])).mean(axis=1)
 
     def heights(points: Array, rows: Array) -> Array:
@@ -225,7 +227,9 @@ def _repaired_simplex(objective: str, batch: Batch) -> dict[str, Any]:
 
 
 def _fitter(search: Callable[..., Any], name: str, start: Any, options: dict[str, Any]) -> Fitter:
-    return Fitter(search, wpp, start=None if start == "random" else start, batch=True, name=name, **options)
+    return Fitter(
+        search, wpp, start=None if start == "random" else start, batch=True, name=name, as_reported=True, **options
+    )
 
 
 def printed_percentiles(start: Any = None, position: str = "mean", amended: bool = False, **options: Any) -> Fitter:
