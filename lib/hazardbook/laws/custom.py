@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from hazardbook.kernel.functions import Expm1, Log1p
+from hazardbook.kernel.functions import Expm1, Log1p, LogNormalCdf
 from hazardbook.laws.family import Family, Rough, x
 from hazardbook.laws.parameter import Parameter, trial_points
 from hazardbook.laws.primitives import mirror
@@ -37,9 +37,17 @@ def _log(expression: sp.Expr) -> sp.Expr:
 
 
 def _tidy(expression: sp.Expr) -> sp.Expr:
-    """The same value, with 1 - exp(u) and log(1 + u) in forms that do not cancel."""
+    """The same value, with 1 - exp(u), log(1 + u) and exp(u) erfc(v) in forms that neither cancel nor overflow."""
     if isinstance(expression, sp.log):
         return _log(expression.args[0])
+    if expression.is_Mul and any(isinstance(factor, sp.exp) for factor in expression.args):
+        tails, rest = sp.sift(expression.args, lambda factor: isinstance(factor, sp.exp | sp.erfc), binary=True)
+        if any(isinstance(factor, sp.erfc) for factor in tails):  # a huge exponential times a tiny normal tail
+            logs = (
+                one.exp if isinstance(one, sp.exp) else sp.log(2) + LogNormalCdf(-sp.sqrt(2) * one.args[0])
+                for one in tails
+            )
+            return sp.Mul(*map(_tidy, rest), sp.exp(sp.Add(*map(_tidy, logs))))
     if expression.is_Add and len(expression.args) == 2:
         constant, term = expression.as_coeff_Add()
         power = -term / constant if constant else sp.S.Zero

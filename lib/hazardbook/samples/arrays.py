@@ -137,4 +137,5 @@ def as_sample(
             raise ValueError("there are no times to fit: every count is zero")
     columns |= {"lower": lower, "upper": ends, "count": count, "entry": entered}
     kept = slice(None) if count.all() else count > 0
-    return Lifetimes(**{name: np.array(column[kept], ndmin=2) for name, column in columns.items()})
+    fields: dict[str, Any] = {name: np.array(column[kept], ndmin=2) for name, column in columns.items()}
+    return Lifetimes(**fields)

@@ -26,6 +26,16 @@ class Choice(NamedTuple):
     best_value: Array
 
 
+def _with_ridges_flat(searches: Searches) -> Searches:
+    """Far along a ridge, rounding alone can make the curvature positive and so pass for an optimum."""
+    far = np.flatnonzero((searches.stops == Stop.STATIONARY.value) & (searches.distance > FAR) & ~searches.at_edge)
+    if not len(far):
+        return searches
+    curvatures, stops = np.linalg.eigvalsh(searches.jets[far, 1:, 1:]), searches.stops.copy()
+    stops[far[curvatures[:, 0] < np.clip(1e-10 * curvatures[:, -1], 1e-8, 1e-6)]] = Stop.FLAT.value
+    return searches._replace(stops=stops)
+
+
 def classify(problem: Problem, searches: Searches) -> tuple[Array, Array]:
     """Each search's status, and whether it was still improving when it left the range of sensible values."""
     stops, distance, at_edge = searches.stops, searches.distance, searches.at_edge
@@ -60,6 +70,7 @@ def _best(problem: Problem, searches: Searches, codes: Array, diverged: Array, s
 
 def choose(problem: Problem, searches: Searches, count: int, interior_only: bool = False) -> Choice:
     """The searches come in rounds, each with one for each of ``count`` samples."""
+    searches = _with_ridges_flat(searches)
     codes, diverged = (part.reshape(-1, count) for part in classify(problem, searches))
     spiked, examined = spiky_components(problem, searches).reshape(-1, count), codes == FAILED
     values, columns = np.where(examined, np.inf, searches.values.reshape(-1, count)), np.arange(count)

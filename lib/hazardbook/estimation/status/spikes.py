@@ -13,6 +13,7 @@ from hazardbook.laws.law import Law
 from hazardbook.samples.lifetimes import Lifetimes
 
 _SHARP = 10  # a peak pins its place, so a smooth optimum with less curvature than this for each failure has none
+_EXTREME = 7
 _NARROW, _FEW, _BEYOND_CHANCE = 4, 5, 4
 _WINDOW = np.array([[0.05], [0.95]])
 
@@ -47,7 +48,10 @@ def spike_times(problem: Problem, searches: Searches) -> Array:
         if plain or not isinstance(part.sample, Lifetimes):
             continue
         curvature = np.einsum("sii->si", searches.jets)[:, 1:].max(axis=1, initial=0)
-        sharp = ~(curvature < _SHARP * part.sample.densities()[searches.samples]) | (not space.free)
+        sharp = ~(curvature < _SHARP * part.sample.densities()[searches.samples])
+        for slot, name in enumerate(space.fixed, len(space.free)):  # an extreme fixed value can pin a peak as well
+            sharp |= ~(np.abs(space.parameters[name].to_coordinate(searches.points[:, slot])) < _EXTREME)
+        sharp |= not space.free
         if len(rows := np.flatnonzero(sharp | searches.at_edge)):
             params = space.working_params(searches.points[rows])
             owner, times = _peaks(part, part.sample[searches.samples[rows]], params)
