@@ -8,6 +8,7 @@ dependencies:
   - ipykernel>=6.29
   - joblib>=1.5
   - jupyter-book>=1.0.4,<2
+  - lazy-loader>=0.4
   - markdown-it-py>=3
   - matplotlib>=3.9
   - mpmath>=1.3

@@ -88,7 +88,7 @@ def _setting(text: str, design: Design) -> dict[str, Any]:
 
 
 def _answers(comparison: Comparison, settings: list[Any], options: Namespace) -> Iterator[sections.Section]:
-    sample: Any = comparison._samples[0]
+    sample: Any = comparison.samples[0]
     families = choose_families(options.family or SIMPLE)
     for column, section in ((options.by, sections.groups), (options.mode, sections.modes)):
         if column:

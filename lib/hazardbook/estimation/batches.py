@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import zip_longest
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -11,7 +13,8 @@ from hazardbook._types import Array
 from hazardbook.estimation.bayes.losses import Loss, limits_around
 from hazardbook.estimation.bayes.posterior import Posterior
 from hazardbook.estimation.intervals.quantities import Quantity
-from hazardbook.estimation.intervals.table import interval_table, standard_errors
+from hazardbook.estimation.intervals.table import interval_table, within_ends
+from hazardbook.estimation.intervals.wald import standard_errors
 from hazardbook.estimation.model.problem import Problem, loglik
 from hazardbook.estimation.model.procedures import FAILED, STATUSES
 from hazardbook.estimation.status.solution import Solution
@@ -30,29 +33,35 @@ def _spread(names: list[str], suffix: str, values: Array) -> dict[str, Array]:
     return {name + suffix: values[:, j] for j, name in enumerate(names)}
 
 
-def _limits(solution: Solution, quantity: Quantity, method: str, level: float, generator: Any) -> Array:
-    if method == "wald":
-        reach = NormalDist().inv_cdf((1 + level) / 2) * standard_errors(solution, quantity)
-        return quantity.back(quantity.unbounded(solution.values) + np.array([-reach, reach]))
-    limits = np.full((2, len(solution.codes), len(quantity.labels)), np.nan)
+def _wald_limits(solution: Solution, quantity: Quantity, level: float) -> Array:
+    reach = NormalDist().inv_cdf((1 + level) / 2) * standard_errors(solution, quantity)
+    return within_ends(quantity, quantity.back(quantity.unbounded(solution.values) + np.array([-reach, reach])))
+
+
+def _limits(solution: Solution, asked: Asked, generator: Callable[[int], Any]) -> list[Array]:
+    """For each quantity. A row is finished before the next, so that its refits serve them all and are then let go."""
+    quantities = [quantity for _, quantity in asked.quantities]
+    if asked.intervals == "wald":
+        return [_wald_limits(solution, quantity, asked.level) for quantity in quantities]
+    found = [np.full((2, len(solution.codes), len(quantity.labels)), np.nan) for quantity in quantities]
     for row in np.flatnonzero(solution.codes != FAILED).tolist():
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                table = interval_table(solution.row(row), None, quantity, level, method, _RESAMPLES, generator(row))
-            limits[:, row] = table[["lower", "upper"]].to_numpy().T
-        except ValueError:  # a replicate without an interval counts as a miss
-            continue
-    return limits
+        alone = solution.row(row)
+        for limits, quantity in zip(found, quantities, strict=True):
+            own = quantity if quantity.ends is None else quantity._replace(ends=quantity.ends[:, [row]])
+            draws = (_RESAMPLES, generator(row)) if asked.intervals == "bootstrap" else (None, 0)  # as a user gets it
+            with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # no interval counts as a miss
+                table = interval_table(alone, None, own, asked.level, asked.intervals, *draws)
+                limits[:, row] = table[["lower", "upper"]].to_numpy().T
+    return found
 
 
 def point_columns(solution: Solution, asked: Asked, generator: Callable[[int], Any]) -> dict[str, Array]:
-    columns = solution.columns()
-    for names, quantity in asked.quantities:
+    columns, limits = solution.columns(), _limits(solution, asked, generator) if asked.intervals else []
+    for (names, quantity), own in zip_longest(asked.quantities, limits):
         if names[0] not in columns:
             columns |= _spread(names, "", quantity.at(solution.values))
-        if asked.intervals:
-            lower, upper = _limits(solution, quantity, asked.intervals, asked.level, generator)
-            columns |= _spread(names, "_lower", lower) | _spread(names, "_upper", upper)
+        if own is not None:
+            columns |= _spread(names, "_lower", own[0]) | _spread(names, "_upper", own[1])
     return columns
 
 

@@ -13,6 +13,7 @@ from hazardbook.estimation.bayes.losses import Loss
 from hazardbook.estimation.bayes.posterior import posteriors
 from hazardbook.estimation.bayes.sampler import FOR_STUDIES, Effort
 from hazardbook.estimation.intervals import quantities
+from hazardbook.estimation.intervals.default import ON_THE_CDF
 from hazardbook.estimation.intervals.table import CONFIDENCE, CREDIBLE
 from hazardbook.estimation.model.objectives import check_method
 from hazardbook.estimation.model.problem import ITERATIONS, Problem
@@ -65,8 +66,9 @@ class Fitter:
         name: What a fit calls the method; by default, the function's name.
         priors: For "bayes", as for ``fit``.
         loss: For "bayes", the loss that its estimates minimise; with ``c``, as for :meth:`Fit.estimate`.
-        intervals: In a batch, give each estimand ``x`` the columns ``x_lower`` and ``x_upper``, at ``level``: "wald",
-            "profile" or "bootstrap" (199 refits), or for Bayes "credible" or "hpd".
+        intervals: In a batch, give each estimand ``x`` the columns ``x_lower`` and ``x_upper``, at ``level``:
+            "default" for the interval that a single fit gives, "calibrated", "wald", "profile" or "bootstrap" (199
+            refits), or for Bayes "credible" or "hpd".
         reliability: Times ``t`` at which a batch also estimates the survival function, as ``reliability(t)``.
         quantiles: Fractions ``q`` for which it also estimates the time, as ``quantile(q)``.
     """
@@ -104,8 +106,9 @@ class Fitter:
             raise ValueError("a loss goes with method='bayes'")
         if self.priors is not None and self.method != "bayes":
             raise ValueError("priors go with method='bayes'")
-        allowed = CREDIBLE if self.method == "bayes" else CONFIDENCE if self.method == "mle" else ("bootstrap",)
-        if self.intervals not in (None, *allowed):
+        allowed: Any = ("calibrated", "bootstrap") if self.method in ON_THE_CDF else ("bootstrap",)
+        allowed = CREDIBLE if self.method == "bayes" else CONFIDENCE if self.method == "mle" else allowed
+        if self.intervals not in (None, "default", *allowed):
             raise ValueError(f"intervals for {label_of(self)} must be {' or '.join(allowed)}, not {self.intervals!r}")
         number_between("level", self.level, 0, 1)
         whole_number("iterations", self.iterations, 0), whole_number("tries", self.tries or 1)

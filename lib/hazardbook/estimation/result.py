@@ -19,6 +19,7 @@ from hazardbook.estimation.bayes.priors import in_words
 from hazardbook.estimation.hypotheses.goodness import chen_balakrishnan, goodness_of_fit
 from hazardbook.estimation.hypotheses.regression import common_shape, term_tests
 from hazardbook.estimation.intervals import quantities
+from hazardbook.estimation.intervals.errors import covariance
 from hazardbook.estimation.intervals.forecasting import Forecast, forecast
 from hazardbook.estimation.intervals.table import interval_table
 from hazardbook.estimation.model.problem import loglik
@@ -42,6 +43,12 @@ class BoundaryWarning(UserWarning):
 
 class ExtrapolationWarning(UserWarning):
     """A prediction is for a setting of the covariates that lies outside the data."""
+
+
+def _errors(covariances: pd.DataFrame) -> pd.Series:
+    import pandas as pd
+
+    return pd.Series(covariances.to_numpy().diagonal() ** 0.5, covariances.index, name="se")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,17 +162,68 @@ class Result:
     def _table(self, quantity: quantities.Quantity, **options: Any) -> pd.DataFrame:
         return interval_table(self.solution, self.posterior, quantity, **options, loss=self.loss)
 
-    def intervals(
-        self, level: float = 0.95, method: str | None = None, resamples: int = 999, random_state: Any = 0
-    ) -> pd.DataFrame:
-        """Each free parameter's ``estimate``, ``lower`` and ``upper`` limit.
+    def _warn_if_undetermined(self) -> None:
+        if self.status != "converged":
+            reason = self.message
+        else:
+            weak = undetermined(self.solution) if self.method == "mle" and not self.solution.problem.is_plain else []
+            reason = "; ".join(weak)
+        if reason:
+            text = f"the parameters' intervals and errors are not to be trusted: {reason}"
+            warnings.warn(f"{text}. Rely on reliability and quantiles instead", BoundaryWarning, stacklevel=3)
 
-        ``method`` is "wald", "profile" or "bootstrap". By default it is Wald's for a converged maximum likelihood fit
-        and the bootstrap otherwise; a Bayesian fit gives posterior means and equal-tailed "credible" intervals, or
-        with "hpd" the shortest ones.
+    def _parameter_table(self, **options: Any) -> pd.DataFrame:
+        return self._table(quantities.parameters(self.solution.problem.space), **options)
+
+    def intervals(
+        self,
+        level: float = 0.95,
+        method: str | None = None,
+        resamples: int | None = None,
+        random_state: Any = 0,
+        *,
+        side: str = "both",
+    ) -> pd.DataFrame:
+        """Each free parameter's ``estimate``, ``lower`` and ``upper`` limit. ``attrs["method"]`` names the method used.
+
+        ``method`` is "calibrated", "profile", "wald" or "bootstrap", and by default the cheapest that holds its level.
+        A Bayesian fit gives equal-tailed "credible" intervals, or with "hpd" the shortest ones. With ``side`` as
+        "lower" or "upper" that limit is a one-sided bound, and the other is the end of the domain. Where the data do
+        not determine the parameters, this gives a ``BoundaryWarning``.
         """
-        quantity = quantities.parameters(self.solution.problem.space)
-        return self._table(quantity, level=level, method=method, resamples=resamples, random_state=random_state)
+        table = self._parameter_table(
+            level=level, method=method, resamples=resamples, random_state=random_state, side=side
+        )
+        self._warn_if_undetermined()
+        return table
+
+    def _covariance(self, random_state: Any) -> pd.DataFrame:
+        import pandas as pd
+
+        matrix = covariance(self.solution, self.posterior, random_state)
+        labels = pd.Index(quantities.parameters(self.solution.problem.space).labels, name="parameter")
+        return pd.DataFrame(matrix, labels, labels.rename(None))
+
+    def covariance(self, random_state: Any = 0) -> pd.DataFrame:
+        """The covariance matrix of the free parameters, on their own scale.
+
+        For maximum likelihood it is the inverse of the observed information, and NaN at an edge. For Bayes it is the
+        posterior's, and for other methods the bootstrap's.
+        """
+        self._warn_if_undetermined()
+        return self._covariance(random_state)
+
+    def standard_errors(self, random_state: Any = 0) -> pd.Series:
+        """The square roots of the diagonal of :meth:`covariance`."""
+        self._warn_if_undetermined()
+        return _errors(self._covariance(random_state))
+
+    def summary(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
+        """Each free parameter's ``estimate``, ``se``, ``lower`` and ``upper``; the options are as for intervals."""
+        table = self._parameter_table(level=level, method=method, **options)
+        table.insert(1, "se", _errors(self._covariance(options.get("random_state", 0))))
+        self._warn_if_undetermined()
+        return table
 
     @cached_property
     def printed(self) -> dict[str, str]:
@@ -270,13 +328,13 @@ class Fit(Result):
         return self._table(quantities.quantile(self.family, q, self._columns), level=level, method=method, **options)
 
     def mean_life(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
-        """The mean lifetime, with a Wald, bootstrap or credible interval."""
+        """The mean lifetime, with an interval as in :meth:`intervals`."""
         return self._table(quantities.mean_life(self.family, self._columns), level=level, method=method, **options)
 
     def mean_residual_life(
         self, age: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any
     ) -> pd.DataFrame:
-        """The mean of the life that is left at each age, with intervals as for :meth:`mean_life`."""
+        """The mean of the life that is left at each age, with intervals as in :meth:`intervals`."""
         quantity = quantities.mean_residual_life(self.family, age, self._columns)
         return self._table(quantity, level=level, method=method, **options)
 
@@ -285,7 +343,7 @@ class Fit(Result):
 
         The prediction interval allows both for chance and for the uncertainty of the parameters.
         """
-        return forecast(self.solution, self.posterior, self.params, period, level, random_state)
+        return forecast(self.solution, self.posterior, period, level, random_state)
 
     def term_tests(self) -> pd.DataFrame:
         """For each covariate, the likelihood-ratio test of leaving it out."""
@@ -300,7 +358,10 @@ class Fit(Result):
         return common_shape(self.solution)
 
     def goodness_of_fit(self, resamples: int = 999, random_state: Any = 0) -> pd.DataFrame:
-        """Kolmogorov-Smirnov, Anderson-Darling and Cramér-von Mises statistics with parametric bootstrap p-values."""
+        """Kolmogorov-Smirnov, Anderson-Darling and Cramér-von Mises statistics with parametric bootstrap p-values.
+
+        Coarsely rounded times are tested as the intervals that they stand for, and ``attrs["rounding"]`` is the step.
+        """
         return goodness_of_fit(self.solution, resamples, random_state)
 
     def chen_balakrishnan(self) -> dict[str, float]:

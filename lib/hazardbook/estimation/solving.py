@@ -1,5 +1,7 @@
 """``solve``, which decides every estimate and every status, for one sample or a batch."""
 
+from typing import Any
+
 import numpy as np
 
 from hazardbook._types import Array

@@ -5,19 +5,24 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from statistics import NormalDist
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazardbook._checks import number_between, refuse
+from hazardbook._checks import refuse
 from hazardbook._types import Array
 from hazardbook.estimation.fitting import fit_quietly, warn_at_boundary
-from hazardbook.estimation.hypotheses.regression import ratio_test
+from hazardbook.estimation.hypotheses.ratios import groups_test
 from hazardbook.estimation.intervals import quantities
-from hazardbook.estimation.intervals.table import standard_errors
+from hazardbook.estimation.intervals.table import interval_table
+from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.space import Part
 from hazardbook.estimation.result import BoundaryWarning, Fit, FitError
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.solving import solve
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.law import Law
 from hazardbook.laws.structures import competing
@@ -61,7 +66,7 @@ def _table(fits: Mapping[str, Fit], name: str) -> pd.DataFrame:
 class GroupFits:
     """``fits`` by group, a ``table`` of them, those ``left_out`` with the reasons, and a likelihood-ratio ``test``.
 
-    The test's null hypothesis is one law for all the groups fitted. Its p-value is too small if some have few failures.
+    The test's null hypothesis is one law for all the groups fitted.
     """
 
     fits: dict[str, Fit]
@@ -91,8 +96,7 @@ def fit_groups(family: Any, times: Any, groups: Any, event: Any = None, **data: 
     if len(fits) < 2:
         raise ValueError(f"fewer than two groups can be fitted; in {min(left_out)}, {left_out[min(left_out)]}")
     pooled = fit_quietly(family, sample.units(np.isin(levels, list(fits))[codes]))
-    gain = sum(fit.loglik for fit in fits.values()) - pooled.loglik
-    return GroupFits(fits, left_out, ratio_test(gain, pooled.free_parameters * (len(fits) - 1)))
+    return GroupFits(fits, left_out, groups_test([fit.solution for fit in fits.values()], pooled.solution))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,22 +111,21 @@ class ModeFits:
     def table(self) -> pd.DataFrame:
         return _table(self.fits, "mode")
 
-    def reliability(self, times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The system's, with Wald intervals; they are NaN if a mode's fit is at a boundary."""
-        import pandas as pd
+    @cached_property
+    def _jointly(self) -> Solution:
+        """The likelihood factorises, so the modes' own estimates are its maximum."""
+        parts, start = [], {}
+        for number, fit in enumerate(self.fits.values()):
+            parts.append(Part(fit.family, fit.sample, tuple(f"{name}_{number}" for name in fit.params)))
+            start |= dict(zip(parts[-1].names, fit.params.values(), strict=True))
+        return solve(Problem.over(parts), Search(hints=[start], tries=2))
 
-        hazard = variance = np.zeros(1)
-        with np.errstate(all="ignore"):
-            for fit in self.fits.values():  # the likelihood factorises, so the modes' estimates are independent
-                quantity = quantities.reliability(fit.law.family, times)
-                own = np.exp(-quantity.unbounded(fit.solution.params)[0])
-                hazard, variance = hazard + own, variance + (own * standard_errors(fit.solution, quantity)[0]) ** 2
-            z = NormalDist().inv_cdf((1 + number_between("level", level, 0, 1)) / 2)
-            factor = np.exp(z * np.sqrt(variance) / np.maximum(hazard, 1e-300))
-        limits = {"estimate": hazard, "lower": hazard * factor, "upper": hazard / factor}
-        return pd.DataFrame(
-            {key: np.exp(-value) for key, value in limits.items()}, pd.Index(quantity.labels, name="time")
-        )
+    def reliability(
+        self, times: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """The system's, with intervals as in :meth:`Fit.intervals`."""
+        quantity = quantities.series_reliability(self._jointly.problem.parts, times)
+        return interval_table(self._jointly, None, quantity, level, method, **options)
 
     def __repr__(self) -> str:
         return f"{_text(self.table)}\nThe system's B10 life: {self.law.ppf(0.1):.4g}"

@@ -89,7 +89,7 @@ class StressStrengthFit(Result):
         return super()._draws() | {"R": self.posterior.of(quantity.at)[0, 0]} if self.posterior else super()._draws()
 
     def reliability(self, level: float = 0.95, method: str | None = None, **options: Any) -> pd.DataFrame:
-        """R with a Wald, bootstrap or credible interval; the options are those of :meth:`Fit.intervals`."""
+        """R with its interval; the options are those of :meth:`Fit.intervals`."""
         quantity = strength_exceeds_stress(self.solution.problem.parts)
         if "R" in self.solution.given:
             quantity = quantity._replace(unbounded=lambda found: np.log(found["R"] / (1 - found["R"]))[:, None])

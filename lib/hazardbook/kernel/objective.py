@@ -12,6 +12,24 @@ from hazardbook.kernel.machine import FIRST, ROOT, SECOND, WEIGHT, find_roots, r
 ROOT_TAPE, MAIN_TAPE, TAPE_END, ROWS_END, LINK = range(5)
 # A term's sum is added to the objective, or carried into the next term's sum, or is a residual r and adds asinh(r)^2.
 ADDED, CARRIED, RESIDUAL = range(3)
+# Or it is held: with v the sum on one of these scales, it adds stiffness * (v - target)^2, or v itself if the stiffness
+# is 0. The target and the stiffness are the last two entries of the point.
+HELD, HELD_LOG, HELD_MINUS_LOG, HELD_LOGIT = range(3, 7)
+
+
+@inner
+def _held(link: int, total: float, target: float, stiffness: float) -> tuple[float, float, float]:
+    """What a held sum adds, with the first two derivatives of that by the sum."""
+    value, slope, curvature = total, 1.0, 0.0
+    if link != HELD:
+        sign = -1.0 if link == HELD_MINUS_LOG else 1.0
+        value, slope, curvature = sign * math.log(total), sign / total, -sign / total**2
+    if link == HELD_LOGIT:
+        value, slope, curvature = value - math.log1p(-total), slope + 1 / (1 - total), curvature + 1 / (1 - total) ** 2
+    if stiffness == 0:
+        return value, slope, curvature
+    gap = value - target
+    return stiffness * gap**2, 2 * stiffness * gap * slope, 2 * stiffness * (slope**2 + gap * curvature)
 
 
 @inner
@@ -70,6 +88,8 @@ def evaluate(
         if terms[term, LINK] == RESIDUAL:
             tamed, rate = math.asinh(value), 1 / math.hypot(1.0, value)
             value, slope, curvature = tamed**2, 2 * tamed * rate, 2 * rate**2 * (1 - tamed * value * rate)
+        elif terms[term, LINK] >= HELD:
+            value, slope, curvature = _held(terms[term, LINK], value, point[-2], point[-1])
         jet[0, 0] += value
         for i in range(1, size):
             jet[0, i] += slope * sums[i, 0]

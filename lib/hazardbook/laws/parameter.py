@@ -57,6 +57,17 @@ class Parameter:
         with np.errstate(over="ignore", invalid="ignore"):
             return value * factor**power
 
+    def rescaled_by_log(self, log_factor: sp.Expr) -> sp.Expr:
+        """``rescaled`` as a formula."""
+        return self.symbol * sp.exp(self.power * log_factor)
+
+    def unbounded(self, value: sp.Expr) -> sp.Expr:
+        """``to_coordinate`` as a formula, except that a parameter that may be any number stays as it is."""
+        if (self.low, self.high) == (0, math.inf):
+            return sp.expand_log(sp.log(value), force=True)
+        ends = [(sign, sp.nsimplify(end)) for sign, end in ((1, self.low), (-1, self.high)) if math.isfinite(end)]
+        return sp.Add(*(sign * sp.log(sign * (value - end)) for sign, end in ends)) if ends else value
+
     @property
     def domain(self) -> str:
         if self.low == -math.inf:
@@ -119,6 +130,9 @@ class LogScale(Parameter):
 
     def rescaled(self, value: Any, factor: Any, power: Any) -> Any:
         return value + power * np.log(factor)
+
+    def rescaled_by_log(self, log_factor: sp.Expr) -> sp.Expr:
+        return self.symbol + self.power * log_factor
 
     def to_coordinate(self, value: ArrayLike) -> Array:
         return np.asarray(value, dtype=float)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from hazardbook._storage import write_atomically
 from hazardbook.estimation.fitting import estimate, fit_quietly
-from hazardbook.estimation.intervals.table import regular
+from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.model.space import ROLES, two_parts
 from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
 from hazardbook.estimation.result import Result
@@ -34,13 +34,15 @@ _FORMATS = {
 }
 _HEADINGS = {"loglik": "log-lik", "aicc": "AICc", "delta_aicc": "vs best", "bic": "BIC", "parameters": "k"}
 _HEADINGS |= {"R_lower": "95% from", "R_upper": "to"}
+_RESAMPLES = 199  # for each of many families
 
 
 def _measures(entry: Entry) -> dict[str, Any]:
     fit = entry.fit
     row = {name: getattr(fit, name, math.nan) for name in ("loglik", "aic", "aicc", "bic")}
     if isinstance(fit, StressStrengthFit):
-        limits = fit.reliability().iloc[0] if regular(fit.solution)[0] else {"lower": math.nan, "upper": math.nan}
+        limits = {"lower": math.nan, "upper": math.nan}
+        limits = fit.reliability(resamples=_RESAMPLES).iloc[0] if regular(fit.solution)[0] else limits
         row |= {"R": fit.R, "R_lower": float(limits["lower"]), "R_upper": float(limits["upper"])}
     return row
 
@@ -65,7 +67,7 @@ def _finite_or_none(value: Any) -> Any:
 class Comparison:
     """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best`` fit, and a plain ``conclusion``."""
 
-    _samples: tuple[Sample, ...]
+    samples: tuple[Sample, ...]
     _entries: list[Entry]
     _sections: Sequence[Section] = ()
 
@@ -89,7 +91,7 @@ class Comparison:
         return pd.DataFrame(
             {
                 "family": entry.family.name,
-                "parameters": entry.fit.free_parameters if entry.fit else len(entry.family.names) * len(self._samples),
+                "parameters": entry.fit.free_parameters if entry.fit else len(entry.family.names) * len(self.samples),
                 **_measures(entry),
                 "delta_aicc": entry.fit.aicc - least if entry.fit and not entry.set_aside else math.nan,
                 "status": entry.status,
@@ -98,7 +100,7 @@ class Comparison:
             for entry in self._entries
         )
 
-    def _featured(self) -> dict[str, Any]:
+    def featured(self) -> dict[str, Any]:
         """The best fit, and the best of the simple laws."""
         ranked = [entry for entry in self._entries if not entry.set_aside]
         return {entry.family.name: entry.fit for entry in (*ranked[:1], *[e for e in ranked if e.family in SIMPLE][:1])}
@@ -106,7 +108,7 @@ class Comparison:
     def _reading(self) -> list[str]:
         """What was read. These lines hold the user's own file and column names."""
         lines = []
-        for role, sample in zip(ROLES if len(self._samples) > 1 else ["data"], self._samples, strict=True):
+        for role, sample in zip(ROLES if len(self.samples) > 1 else ["data"], self.samples, strict=True):
             source = f" from {sample.source}" if hasattr(sample, "source") else ""
             lines += [f"{role.capitalize()}{source}: {sample.describe()}.", *getattr(sample, "notes", ())]
             if isinstance(sample, FileLifetimes):
@@ -118,11 +120,11 @@ class Comparison:
         return lines
 
     def _warnings(self) -> list[str]:
-        return [f"Warning: {text}" for sample in self._samples for text in getattr(sample, "warnings", ())]
+        return [f"Warning: {text}" for sample in self.samples for text in getattr(sample, "warnings", ())]
 
     def _closing(self) -> list[str]:
         lines = [self.conclusion]
-        for name, fit in self._featured().items():
+        for name, fit in self.featured().items():
             lines.append(f"{name}: " + ", ".join(f"{key} = {text}" for key, text in fit.printed.items()))
         if check := self._mann_whitney():
             interval = f" (95%: {check.lower:.4f} to {check.upper:.4f})" if math.isfinite(check.lower) else ""
@@ -172,7 +174,7 @@ class Comparison:
 
     def to_json(self) -> str:
         """What ``--json`` prints. A value that does not exist is null."""
-        counts = [sample.counts() for sample in self._samples]
+        counts = [sample.counts() for sample in self.samples]
         content: dict[str, Any] = {
             "format": JSON_FORMAT,
             "n": sum(n for n, _ in counts),
@@ -182,7 +184,7 @@ class Comparison:
             content |= {role: {"n": n, "failures": r} for role, (n, r) in zip(ROLES, counts, strict=True)}
             content["mann_whitney"] = _finite_or_none(check._asdict()) if (check := self._mann_whitney()) else None
         content |= {"conclusion": self.conclusion, "notes": self._reading(), "warnings": self._warnings()}
-        if len(counts) == 1 and isinstance(sample := self._samples[0], Lifetimes):
+        if len(counts) == 1 and isinstance(sample := self.samples[0], Lifetimes):
             content |= {"kinds": sample.kinds(), "unit": getattr(sample, "unit", "") or None}
         content["fits"] = [
             _finite_or_none({"family": entry.family.name, "params": entry.fit.params if entry.fit else {}, **row})
@@ -228,7 +230,7 @@ def compare_stress_strength(
     *,
     progress: bool = False,
 ) -> Comparison:
-    """As :func:`compare`, for two samples, with each family's R = P(stress < strength) and its 95% Wald interval.
+    """As :func:`compare`, for two samples, with each family's R = P(stress < strength) and its 95% interval.
 
     By default the families are the built-in ones that have every parameter named in ``shared``.
     """

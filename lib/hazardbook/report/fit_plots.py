@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from hazardbook._types import Array
-from hazardbook.estimation.intervals.table import regular
+from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.model.space import ROLES
 from hazardbook.estimation.result import Fit
 from hazardbook.estimation.subsets import GroupFits, ModeFits
@@ -23,6 +23,7 @@ from hazardbook.samples.arrays import as_sample
 from hazardbook.samples.lifetimes import Lifetimes, survival_steps
 
 Bands = Mapping[str, pd.DataFrame | None] | None
+_BAND_POINTS, _BAND_RESAMPLES = 12, 199
 
 
 def time_grid(sample: Lifetimes) -> Array:
@@ -34,9 +35,22 @@ def log_grid(sample: Lifetimes) -> Array:
     return np.geomspace(min(sample.upper.min(), sample.lower.max() or np.inf) / 1.2, time_grid(sample)[-1] * 1.15, 60)
 
 
-def band_grid(sample: Lifetimes) -> Array:
-    """Times that are dense on both a linear and a logarithmic axis."""
-    return np.union1d(time_grid(sample)[::2], log_grid(sample)[::-2])
+def reliability_band(fit: Fit, seed: int = 0) -> pd.DataFrame:
+    """Pointwise intervals for reliability, at times that are dense on both a linear and a logarithmic axis.
+
+    A calibrated limit is costly, so its distance from the fitted curve is found at a few times and interpolated.
+    """
+    times = np.union1d(time_grid(fit.sample)[::2], log_grid(fit.sample)[::-2])
+    if fit.posterior:
+        return fit.reliability(times)
+    few = times[np.linspace(0, len(times) - 1, _BAND_POINTS).astype(int)]
+    table = fit.reliability(few, resamples=_BAND_RESAMPLES, random_state=seed).drop(columns="estimate")
+
+    def level(survival: Any) -> Array:
+        return np.log(-np.log(np.clip(survival, 1e-12, 1 - 1e-12)))
+
+    gaps = {side: np.interp(np.log(times), np.log(few), level(table[side]) - level(fit.law.sf(few))) for side in table}
+    return pd.DataFrame({side: np.exp(-np.exp(level(fit.law.sf(times)) + gap)) for side, gap in gaps.items()}, times)
 
 
 def _time_label(sample: Lifetimes, remark: str = "") -> str:
@@ -209,8 +223,9 @@ def plot(thing: Law | Fit | StressStrengthFit | GroupFits | ModeFits) -> Figure:
             if (sample := _lifetimes(thing.sample)).design:
                 return plot(thing.law) if thing.setting else residual_plots(thing)
             has_band = thing.posterior or (regular(thing.solution)[0] and thing.solution.problem.space.free)
-            band = thing.reliability(band_grid(sample)) if has_band else None
-            return fitted_curves(sample, [thing.law], {thing.law.family.name: band})
+            return fitted_curves(
+                sample, [thing.law], {thing.family.name: reliability_band(thing) if has_band else None}
+            )
     raise ValueError(f"plot takes a law such as weibull(2, 1) or the result of a fit, not {thing!r}")
 
 

@@ -3,6 +3,8 @@
 import base64
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -12,13 +14,14 @@ from matplotlib.figure import Figure
 
 from hazardbook import __version__
 from hazardbook._storage import PACKAGE
-from hazardbook.estimation.intervals.table import regular
+from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.result import Fit
 from hazardbook.report import style
-from hazardbook.report.fit_plots import band_grid, fitted_curves, plot, residual_plots, two_curves
+from hazardbook.report.fit_plots import fitted_curves, plot, reliability_band, residual_plots, two_curves
 from hazardbook.report.sections import models_to_try
 from hazardbook.report.tables import figures, html_table
 from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.resampling import can_be_resampled
 
 RESAMPLES = 199
 MOST_UNITS_TO_RESAMPLE = 2000  # beyond this a bootstrap of a many-parameter family takes minutes
@@ -31,45 +34,42 @@ h1,p{overflow-wrap:anywhere}
 img{max-width:100%;margin-top:.5rem}.hb-small,.hb-caption{color:#555}"""
 
 
-def _interval(fit: Any, method: str, *arguments: Any, seed: int = 0) -> pd.DataFrame | None:
-    """Wald's interval where it applies, else the bootstrap's where that is affordable and works."""
+def _interval(fit: Any, ask: Callable[[], pd.DataFrame]) -> pd.DataFrame | None:
+    """The default interval, where that is affordable and works. The page has its own notes on doubtful fits."""
     if regular(fit.solution)[0] or fit.n <= MOST_UNITS_TO_RESAMPLE:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # the count of failed refits goes in the table
-                return getattr(fit, method)(*arguments, resamples=RESAMPLES, random_state=seed)
-        except ValueError:
-            pass
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            return ask()
     return None
 
 
 def curves(comparison: Any, seed: int = 0) -> Figure:
-    fits, sample = comparison._featured() or comparison.fits, comparison._samples[0]
-    if len(comparison._samples) > 1:
+    fits, sample = comparison.featured() or comparison.fits, comparison.samples[0]
+    if len(comparison.samples) > 1:
         return two_curves(next(iter(fits.values())))
     assert isinstance(sample, Lifetimes)
     if sample.design:
         return residual_plots(next(iter(fits.values())))
-    bands = {name: _interval(fit, "reliability", band_grid(sample), seed=seed) for name, fit in fits.items()}
+    bands = {name: _interval(fit, partial(reliability_band, fit, seed)) for name, fit in fits.items()}
     return fitted_curves(sample, [fit.law for fit in fits.values()], bands)
 
 
 def estimates(comparison: Any, seed: int = 0) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
-    for name, fit in comparison._featured().items():
+    for name, fit in comparison.featured().items():
         wanted: list[tuple[Any, ...]] = [(fit.params, "intervals")]
-        if comparison._samples[0].design:
+        if comparison.samples[0].design:
             pass  # its life depends on the setting
         elif isinstance(fit, Fit):
             wanted += [({"mean life": fit.law.mean()}, "mean_life"), ({"B10 life": fit.law.ppf(0.1)}, "quantile", 0.1)]
         else:
             wanted.append(({"R": fit.R}, "reliability"))
         for values, *call in wanted:
-            table = _interval(fit, *call, seed=seed)
+            draws = None if fit.solution.problem.is_plain else RESAMPLES
+            table = _interval(fit, partial(getattr(fit, call[0]), *call[1:], resamples=draws, random_state=seed))
             if table is None:
                 rows += [(name, label, value, None, None, "none available") for label, value in values.items()]
                 continue
-            lost = table.attrs.get("failed")
-            how = table.attrs["method"].replace("wald", "Wald") + (f", {lost} refits failed" if lost else "")
+            how = table.attrs["method"].replace("wald", "Wald")
             labels = table.index if call == ["intervals"] else values
             rows += [(name, label, *row, how) for label, row in zip(labels, table.to_numpy(), strict=True)]
     return pd.DataFrame(rows, columns=["family", "quantity", "estimate", "lower", "upper", "interval"])
@@ -89,24 +89,20 @@ def estimates_in_words(comparison: Any, seed: int = 0) -> pd.DataFrame:
     return shown
 
 
-def _can_be_tested(sample: Any) -> bool:
-    return not isinstance(sample, Lifetimes) or not (sample.has_intervals or (sample.count % 1).any())
-
-
 def goodness_of_fit(comparison: Any, seed: int = 0) -> pd.DataFrame:
     rows = []
-    for name, fit in comparison._featured().items():
-        sample = comparison._samples[0]
-        if isinstance(fit, Fit) and fit.n <= MOST_UNITS_TO_RESAMPLE and _can_be_tested(sample):
+    for name, fit in comparison.featured().items():
+        sample = comparison.samples[0]
+        if isinstance(fit, Fit) and fit.n <= MOST_UNITS_TO_RESAMPLE and can_be_resampled(sample):
             table = fit.goodness_of_fit(RESAMPLES, seed)
             rows += [(name, *row, table.attrs["failed"]) for row in table.itertuples()]
     return pd.DataFrame(rows, columns=["family", "test", "statistic", "p-value", "failed refits"])
 
 
 def cautions(comparison: Any) -> list[str]:
-    notes = [f"{name}: {text}." for name, fit in comparison._featured().items() for text in fit.undetermined()]
-    for name, fit in comparison._featured().items():
-        sample = comparison._samples[0]
+    notes = [f"{name}: {text}." for name, fit in comparison.featured().items() for text in fit.undetermined()]
+    for name, fit in comparison.featured().items():
+        sample = comparison.samples[0]
         if (
             isinstance(fit, Fit)
             and isinstance(sample, Lifetimes)
@@ -128,18 +124,18 @@ def _image(draw: Callable[[], Figure], alt: str) -> str:
 
 def report_page(comparison: Any) -> str:
     parts = [comparison._repr_html_(lambda section: _image(lambda: plot(section.plotted), section.title))]
-    sources = dict.fromkeys(getattr(sample, "source", "your data") for sample in comparison._samples)
+    sources = dict.fromkeys(getattr(sample, "source", "your data") for sample in comparison.samples)
     parts += _in_depth(comparison) if comparison.fits else []
     return html_page(f"Lifetime laws for {' and '.join(sources)}", "".join(parts))
 
 
 def _in_depth(comparison: Any) -> list[str]:
     parts = []
-    if all(isinstance(sample, Lifetimes) for sample in comparison._samples):
+    if all(isinstance(sample, Lifetimes) for sample in comparison.samples):
         alt, caption = CURVES_ALT, CURVES_CAPTION
-        if len(comparison._samples) > 1:
+        if len(comparison.samples) > 1:
             alt = caption = "Strength and stress: the data beside the best family's curves, and its densities."
-        elif comparison._samples[0].design:
+        elif comparison.samples[0].design:
             alt = caption = (
                 "The best fit's residuals. They should follow the line on the left, with no trend on the right."
             )

@@ -54,7 +54,7 @@ def regression(fit: Fit) -> Section:
     space, terms = fit.solution.problem.space, fit.term_tests()
     design: Any = fit.solution.problem.parts[0].sample.design  # type: ignore[attr-defined]
     with warnings.catch_warnings(action="ignore"):
-        limits = fit.intervals(method=None if fit.status == "converged" else "profile").loc[space.coefficients]
+        limits = fit.intervals().loc[space.coefficients]
     owners = [(one.name, one.kind) for one in design.covariates for _ in one.labels]
     table = limits.assign(kind=[kind for _, kind in owners], p_value=[terms.loc[name, "p_value"] for name, _ in owners])
     where = ", ".join(
@@ -79,7 +79,7 @@ def regression(fit: Fit) -> Section:
 def life(fit: Fit, setting: Mapping[str, Any] | None, times: Sequence[float], given: float | None) -> Section:
     with warnings.catch_warnings(action="ignore"):
         fit = fit.at(**setting) if setting else fit
-    few: dict[str, Any] = {"resamples": 199}
+    few: dict[str, Any] = {} if fit.solution.problem.is_plain else {"resamples": 199}
     asked = {"B10 life": partial(fit.quantile, 0.1, **few), "median": partial(fit.quantile, 0.5, **few)}
     for time in times:
         asked[f"reliability at {time:g}" + (f", given {given:g}" if given else "")] = partial(

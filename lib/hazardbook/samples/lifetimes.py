@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,8 @@ from hazardbook.laws.family import Rough
 from hazardbook.laws.law import Law, machine_log
 from hazardbook.samples.nonparametric import product_limit, turnbull
 from hazardbook.samples.sample import Sample, Term
+
+_COLUMNS = ("lower", "upper", "count", "entry", "cutoff", "covariates")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,14 +45,21 @@ class Lifetimes(Sample):
         owner = np.repeat(np.arange(len(removed)), removed + 1)
         return cls.observed(times[:, owner], np.diff(owner, prepend=-1) > 0)
 
-    def _each(self, change: Callable[[Array], Array], **given: Any) -> Lifetimes:
+    @classmethod
+    def side_by_side(cls, pieces: Sequence[Lifetimes]) -> Lifetimes:
+        """The units of all the pieces together."""
+        names = [name for name in _COLUMNS if getattr(pieces[0], name) is not None]
+        joined: dict[str, Any] = {name: np.concatenate([getattr(one, name) for one in pieces], 1) for name in names}
+        return cls(**joined, design=pieces[0].design)
+
+    def with_each(self, change: Callable[[Array], Array], **given: Any) -> Lifetimes:
         """The sample with one change made to all its columns."""
-        own = {name: getattr(self, name) for name in ("lower", "upper", "count", "entry", "cutoff", "covariates")}
+        own = {name: getattr(self, name) for name in _COLUMNS}
         changed: dict[str, Any] = {name: change(one) for name, one in own.items() if one is not None}
         return Lifetimes(**changed | given, design=self.design)
 
     def units(self, chosen: Array) -> Lifetimes:
-        return self._each(lambda column: column[:, chosen])
+        return self.with_each(lambda column: column[:, chosen])
 
     def _keys(self) -> list[Array]:
         """All that tells one unit from another."""
@@ -68,7 +77,7 @@ class Lifetimes(Sample):
         else:
             keys = [key for key in self._keys() if key is self.lower or (key != key[:, :1]).any()]
             places = np.arange(len(self))[:, None], np.lexsort(keys[::-1])
-            ordered = self._each(lambda column: column[places], is_in_order=True)
+            ordered = self.with_each(lambda column: column[places], is_in_order=True)
         return ordered._merged() if len(self) == 1 else ordered
 
     def _merged(self) -> Lifetimes:
@@ -77,7 +86,7 @@ class Lifetimes(Sample):
             return self
         firsts = np.flatnonzero(np.append(True, differs))
         count = np.add.reduceat(self.count, firsts, axis=1)
-        return self._each(lambda column: column[:, firsts], count=count, is_in_order=True)
+        return self.with_each(lambda column: column[:, firsts], count=count, is_in_order=True)
 
     @property
     def in_order(self) -> Lifetimes:
@@ -120,7 +129,7 @@ class Lifetimes(Sample):
         return len(self.lower)
 
     def __getitem__(self, rows: slice | Array) -> Lifetimes:
-        return self._each(lambda column: column[rows], is_in_order=self.is_in_order)
+        return self.with_each(lambda column: column[rows], is_in_order=self.is_in_order)
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>" if len(self) == 1 else f"<{len(self)} samples of {self.counts()[0]} units>"
@@ -235,15 +244,15 @@ class Lifetimes(Sample):
             reasons[f"all failures may be at one time that no unit outlives, {tail}"] = one_point
         return reasons
 
-    def thinned(self, rows: int, params: Mapping[str, Any] | None = None) -> Lifetimes:
+    def thinned(self, rows: int, params: Mapping[str, Any] | None = None, tails: int = 20) -> Lifetimes:
         """The first sample summarised in about so many weighted rows, each standing for a run of similar units."""
         kind = (self.lower[0] < self.upper[0]) + 1 * ~self.failed[0]
         order = np.lexsort(((self.at_reference(params) if params else self).lower[0], kind))
         changes = np.flatnonzero(np.diff(kind[order], prepend=-1, append=-1))
-        extremes = np.clip(changes[:, None] + np.arange(-20, 21), 0, len(order))  # the tails are kept as they are
+        extremes = np.clip(changes[:, None] + np.arange(-tails, tails + 1), 0, len(order))  # kept as they are
         edges = np.union1d(np.linspace(0, len(order), rows + 1).astype(int), extremes)
         chosen, count = order[(edges[:-1] + edges[1:]) // 2], np.add.reduceat(self.count[0][order], edges[:-1])
-        return self._each(lambda column: column[:1, chosen], count=count[None])
+        return self.with_each(lambda column: column[:1, chosen], count=count[None])
 
     def one_per_unit(self) -> Lifetimes:
         """The same sample with each counted column repeated."""
@@ -251,67 +260,20 @@ class Lifetimes(Sample):
             return self
         if (self.count % 1).any():
             raise ValueError("this needs the units one by one, so it takes whole counts and not fractional weights")
-        if self.counts()[0] > 5_000_000 or (self.count != self.count[0]).any():
+        if self.counts()[0] > 5_000_000 or np.ptp(self.count.sum(axis=1)):
             raise ValueError("this needs the units one by one, which is possible for up to 5,000,000 counted units")
-        repeats = self.count[0].astype(int)
-        return self._each(lambda column: np.repeat(column, repeats, axis=1), count=np.ones((len(self), repeats.sum())))
+        owners = np.tile(np.arange(self.count.shape[1]), len(self)).repeat(self.count.astype(int).ravel())
+        places = np.arange(len(self))[:, None], owners.reshape(len(self), -1)
+        return self.with_each(lambda column: column[places], count=np.ones(places[1].shape))
 
     def residuals(self, law: Law) -> tuple[Array, Array]:
         if self.has_intervals:
-            raise ValueError("goodness-of-fit tests need exact or right-censored times, not left or interval censoring")
+            raise ValueError("this needs exact or right-censored times, not left or interval censoring")
         units = self.one_per_unit()
         hazard = law.logsf(units.entry) - law.logsf(units.times)
         if units.cutoff is not None:
             hazard = -np.log1p(-np.expm1(-hazard) / np.expm1(law.logsf(units.cutoff) - law.logsf(units.entry)))
         return hazard, units.failed
-
-    def resample(self, law: Law, count: int, seed: Any) -> Lifetimes:
-        """With covariates, the law's ``params`` hold their coefficients too."""
-        units, random = self.one_per_unit(), np.random.default_rng(seed)
-        size = (count, units.lower.shape[1])
-        if self.has_intervals:  # the times of inspection are unknown, so units are resampled instead
-            chosen = random.integers(size[1], size=size)
-            return units._each(lambda column: column[0][chosen])
-        times, failed, entry = units.times[0], units.failed[0], units.entry[0]
-        stretch = units.stretch(law.params)
-        if (
-            units.is_right_censored
-            and not law.family.defective
-            and (removed := _withdrawals(times, failed)) is not None
-        ):
-            return Lifetimes.progressive(law, 1 - random.random((count, len(removed))), removed)
-        reach = (
-            1.0
-            if units.cutoff is None
-            else -np.expm1(law.logsf(units.cutoff[0] / stretch) - law.logsf(entry / stretch))
-        )
-        uniforms = random.random(size) * reach
-        hazard = -machine_log(1 - uniforms) if units.cutoff is None else -np.log1p(-uniforms)
-        lives = stretch * law.time_at(machine_log(hazard - law.logsf(entry / stretch)))
-        if failed.all():
-            ends: Any = np.inf
-        elif not entry.any() and (times[~failed] == times[failed].max()).all():
-            ends = np.sort(lives, axis=1)[:, [failed.sum() - 1]]  # Type II
-        else:
-            # A censored unit keeps its time; a failed one draws a later time from the censoring distribution.
-            steps, remaining = product_limit(times, ~failed, np.ones(size[1]), entry)
-            before = np.concatenate([[1.0], remaining])[np.searchsorted(steps, times)]
-            drawn = np.append(steps, np.inf)[np.searchsorted(-remaining, -before * random.random(size))]
-            ends = np.where(failed, np.maximum(drawn, times), times)
-        ends = np.minimum(ends, times.max()) if law.family.defective and units.cutoff is None else ends
-        lower = np.minimum(lives, ends)
-        upper = np.where(lives <= ends, lives, np.inf)
-        return units._each(
-            lambda column: np.broadcast_to(column[0], (count, *column.shape[1:])), lower=lower, upper=upper
-        )
-
-
-def _withdrawals(times: Array, failed: Array) -> Array | None:
-    """How many units left at each failure, if the sample has the pattern of a progressive test with no ties."""
-    failures, left = np.sort(times[failed]), times[~failed]
-    if (left < times.max()).any() and np.isin(left, failures).all() and np.diff(failures).all():
-        return np.bincount(np.searchsorted(failures, left), minlength=len(failures))
-    return None
 
 
 def survival_steps(sample: Lifetimes) -> tuple[Array, Array]:

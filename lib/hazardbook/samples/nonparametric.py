@@ -32,3 +32,17 @@ def turnbull(lower: Array, upper: Array, count: Array) -> tuple[Array, Array]:
             break
     finite = steps < np.inf
     return steps[finite], np.maximum(1 - np.cumsum(mass), 0)[finite]
+
+
+def unseen_ends(
+    times: Array, censored: Array, count: Array, entry: Array, owners: Array, random: np.random.Generator
+) -> Array:
+    """When the units that ``owners`` gives would have been censored, had they lived on.
+
+    A censored unit keeps its time. A failed one draws a later time from the product-limit estimate of the censoring.
+    """
+    times = np.where(censored, times, times - 1e-12 * np.abs(times))  # a failure comes before a tied censoring
+    steps, remaining = product_limit(times, censored, count, entry)
+    before = np.concatenate([[1.0], remaining])[np.searchsorted(steps, times)]
+    drawn = np.append(steps, np.inf)[np.searchsorted(-remaining, -before[owners] * random.random(owners.shape))]
+    return np.where(censored[owners], times[owners], np.where(drawn > times[owners], drawn, np.inf))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import heapq
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,7 +106,3 @@ class Records(Sample):
     def residuals(self, law: Law) -> tuple[Array, Array]:
         tail = law.logcdf if self.lower else law.logsf
         return np.diff(-self.k * tail(self.values), prepend=0.0), np.full(self.values.shape, True)
-
-    def resample(self, law: Law, count: int, seed: Any) -> Records:
-        uniforms = 1 - np.random.default_rng(seed).random((count, self.values.shape[1]))
-        return Records.draw(law, uniforms, self.k, self.lower)

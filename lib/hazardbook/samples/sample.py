@@ -18,6 +18,7 @@ class Term(NamedTuple):
     second: Array | float = 0.0
     link: int = ADDED  # how the term's sum enters the objective
     covariates: Array | None = None  # along a last axis, where they are not the sample's own
+    part: int = 0  # of a problem with several, for a term that is added to it
 
 
 class Sample(ABC):
@@ -71,7 +72,3 @@ class Sample(ABC):
     @abstractmethod
     def residuals(self, law: Law) -> tuple[Array, Array]:
         """Values that are independent unit exponentials if the law is right, and which of them are not censored."""
-
-    @abstractmethod
-    def resample(self, law: Law, count: int, seed: object) -> Self:
-        """Bootstrap samples, observed in the same way as the first sample."""

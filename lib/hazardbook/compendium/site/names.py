@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
-from hazardbook import _HOMES
 from hazardbook._storage import PACKAGE
 
 Place = tuple[str, str]  # a module, and a name in it or nothing
@@ -52,7 +51,8 @@ def imports(tree: ast.Module) -> dict[str, Place]:
 @cache
 def names_in(module: str) -> dict[str, Place]:
     if module == "hazardbook":
-        return {name: (f"hazardbook.{home}", name) for name, home in _HOMES.items()}
+        public = imports(ast.parse((PACKAGE / "__init__.pyi").read_bytes()))
+        return {name: (f"hazardbook.{home}", name) for name, (home, _) in public.items()}
     tree = ast.parse(modules()[module].read_bytes())
     return imports(tree) | {name: (module, name) for name, _ in definitions(tree)}
 

@@ -7,16 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hazardbook._types import Array
-from hazardbook.estimation.intervals.bootstrap import refits
+from hazardbook.estimation.intervals.bootstrap import simulated
 from hazardbook.estimation.intervals.quantities import laws_in_rows
+from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import FAILED, STATUSES
+from hazardbook.estimation.search.plan import Search
+from hazardbook.estimation.solving import solve
 from hazardbook.estimation.status.solution import Solution
 from hazardbook.samples.lifetimes import Lifetimes
+from hazardbook.samples.recording import ROUNDINGS, as_intervals, is_coarse, rounding_step
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling", "Cramér-von Mises")
+_POINTS = 200
 
 
 def distances(residuals: Array, failed: Array) -> Array:
@@ -61,9 +66,56 @@ def chen_balakrishnan(solution: Solution) -> dict[str, float]:
     return {"W*": float(cramer * (1 + 0.5 / n)), "A*": float(darling * (1 + 0.75 / n + 2.25 / n**2))}
 
 
-def _statistics(solution: Solution) -> Array:
-    statistics = distances(*_residuals(solution))
+def spread_distances(starts: Array, ends: Array, count: Array) -> Array:
+    """The three statistics where each unit's value of the fitted cdf is only known to lie between two numbers.
+
+    Each unit is spread evenly over its range. If the law is right, the units together are then spread evenly too.
+    """
+    ends = np.maximum(ends, starts + 1e-9)
+    reach = np.where(ends < 1, ends, starts).max(axis=1, keepdims=True)  # the data say nothing beyond it
+    points, rows = reach * (np.arange(_POINTS) + 0.5) / _POINTS, np.arange(len(starts))[:, None] * (_POINTS + 1)
+
+    def ramps(corners: Array) -> Array:
+        first = rows + np.clip(np.nan_to_num(np.ceil(corners / reach * _POINTS - 0.5)), 0, _POINTS).astype(int)
+        slopes, offsets = (
+            np.bincount(first.ravel(), own.ravel(), rows.size * (_POINTS + 1)).reshape(len(rows), -1).cumsum(axis=1)
+            for own in (count / (ends - starts), count * corners / (ends - starts))
+        )
+        return slopes[:, :-1] * points - offsets[:, :-1]
+
+    size = count.sum(axis=1, keepdims=True)
+    gaps = (ramps(starts) - ramps(ends)) / size - points
+    squares = size * reach * gaps**2
+    return np.stack(
+        [np.abs(gaps).max(axis=1), (squares / (points * (1 - points))).mean(axis=1), squares.mean(axis=1)], 1
+    )
+
+
+def _shares(solution: Solution) -> tuple[Array, Array, Array]:
+    """The range of each unit's fitted cdf, given its truncation, and the counts."""
+    family, sample, _ = solution.problem.parts[0]
+    plain, law = sample.at_reference(solution.params), laws_in_rows(family, solution.params)  # type: ignore[attr-defined]
+    spent = law.logsf(plain.entry)
+    whole = 1.0 if plain.cutoff is None else -np.expm1(law.logsf(plain.cutoff) - spent)
+    starts, ends = (-np.expm1(law.logsf(ages) - spent) / whole for ages in (plain.lower, plain.upper))
+    return starts, np.where(plain.failed, ends, 1.0), plain.count
+
+
+@np.errstate(all="ignore")
+def _statistics(solution: Solution, inspected: bool) -> Array:
+    statistics = spread_distances(*_shares(solution)) if inspected else distances(*_residuals(solution))
     return statistics[solution.codes != FAILED]
+
+
+def _allowing_for_rounding(solution: Solution) -> tuple[Solution, float]:
+    """Coarsely rounded times are refitted as intervals, by whichever way of rounding suits the family best."""
+    sample = solution.problem.parts[0].sample
+    if not isinstance(sample, Lifetimes) or not (step := rounding_step(sample)) or not is_coarse(sample):
+        return solution, 0.0
+    likelihood, search = Problem(solution.problem.space), Search("wide", hints=[solution.params])
+    fits = [solve(likelihood.on([as_intervals(sample, step, below)]), search) for below in ROUNDINGS]
+    fits = [fit for fit in fits if fit.codes[0] != FAILED]
+    return (max(fits, key=lambda fit: fit.loglik[0]), step) if fits else (solution, 0.0)
 
 
 def goodness_of_fit(solution: Solution, resamples: int, random_state: Any) -> pd.DataFrame:
@@ -71,10 +123,14 @@ def goodness_of_fit(solution: Solution, resamples: int, random_state: Any) -> pd
 
     if solution.problem.method == "bayes":
         raise ValueError("goodness-of-fit tests refit many samples, so they need a method other than 'bayes'")
-    observed = _statistics(solution)[0]
-    batches = [(_statistics(batch), batch.codes) for batch in refits(solution, resamples, random_state)]
-    simulated, codes = (np.concatenate(parts) for parts in zip(*batches, strict=True))
-    p_values = ((simulated >= observed).sum(axis=0) + 1) / (len(simulated) + 1)
+    solution, step = _allowing_for_rounding(solution)
+    inspected = getattr(solution.problem.parts[0].sample, "has_intervals", False)
+    observed = _statistics(solution, inspected)[0]
+    refitted = simulated(solution, solution.params, resamples, random_state, by_unit=not inspected)
+    batches = [(_statistics(batch, inspected), batch.codes) for batch in refitted]
+    statistics, codes = (np.concatenate(parts) for parts in zip(*batches, strict=True))
+    p_values = ((statistics >= observed * (1 - 1e-6)).sum(axis=0) + 1) / (len(statistics) + 1)
     table = pd.DataFrame({"statistic": observed, "p_value": p_values}, pd.Index(TESTS, name="test"))
     table.attrs = dict(zip(STATUSES, np.bincount(codes, minlength=3).tolist(), strict=True))
+    table.attrs |= {"rounding": step} if step else {}
     return table

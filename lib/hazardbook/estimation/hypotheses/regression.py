@@ -7,6 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hazardbook.estimation.hypotheses.ratios import (
+    RESAMPLES,
+    groups_test,
+    nested_gains,
+    ratio_test,
+    simulated_statistics,
+)
+from hazardbook.estimation.intervals.default import has_few_failures
 from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import FAILED
 from hazardbook.estimation.search.plan import Search
@@ -19,13 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_SETTINGS = 12
-
-
-def ratio_test(gain: float, freedom: int) -> dict[str, Any]:
-    from scipy.special import chdtrc
-
-    statistic = 2 * float(np.maximum(gain, 0.0))
-    return {"statistic": statistic, "df": freedom, "p_value": float(chdtrc(freedom, statistic)) if freedom else np.nan}
 
 
 def _sample(solution: Solution) -> Any:
@@ -44,7 +45,11 @@ def term_tests(solution: Solution) -> pd.DataFrame:
                 problem.parts, "mle", problem.space.given_fixed | dropped, problem.space.given_bounds
             )
             without = solve(smaller, Search(hints=[solution.params]))
-            rows[covariate.name] = ratio_test(solution.loglik[0] - without.loglik[0], len(dropped))
+            simulated = None
+            if has_few_failures(problem) and without.codes[0] != FAILED:
+                gains = nested_gains(without, problem, Search(tries=2, hints=[without.params]))
+                simulated = simulated_statistics(gains, [_sample(solution)], RESAMPLES, 0)
+            rows[covariate.name] = ratio_test(solution.loglik[0] - without.loglik[0], len(dropped), simulated)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")
 
 
@@ -64,5 +69,5 @@ def common_shape(solution: Solution) -> dict[str, Any]:
     kept = residuals.units(enough[group])
     design, columns = design_of({"group": group[enough[group]]}, {"group": "categorical"}, kept.count[0])
     together = solve(Problem.of(family, replace(kept, covariates=columns[None], design=design)), WIDE)
-    freedom = (len(alone) - 1) * (len(alone[0].problem.space.free) - 1)
-    return {**ratio_test(sum(fit.loglik[0] for fit in alone) - together.loglik[0], freedom), "groups": len(alone)}
+    by_group = columns[np.unique(group[enough[group]], return_index=True)[1]]
+    return {**groups_test(alone, together, by_group), "groups": len(alone)}

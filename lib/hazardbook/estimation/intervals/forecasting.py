@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,75 +10,83 @@ import numpy as np
 from hazardbook._checks import number_between
 from hazardbook._types import Array
 from hazardbook.estimation.bayes.posterior import Posterior
-from hazardbook.estimation.intervals.bootstrap import refits
-from hazardbook.estimation.intervals.quantities import laws_in_rows
-from hazardbook.estimation.intervals.table import regular
-from hazardbook.estimation.model.procedures import FAILED
+from hazardbook.estimation.intervals.bootstrap import refitted_values
+from hazardbook.estimation.intervals.calibration import Draws
+from hazardbook.estimation.intervals.default import default_method, usual_resamples
+from hazardbook.estimation.intervals.limits import limits_at
+from hazardbook.estimation.intervals.quantities import expit, mean_risk, risks
 from hazardbook.estimation.status.solution import Solution
 from hazardbook.laws.classical import weibull
 from hazardbook.laws.law import Law
 from hazardbook.samples.arrays import as_sample
 from hazardbook.samples.lifetimes import Lifetimes
 
-_DRAWS, _FUTURES = 999, 10  # sets of parameters, and simulated futures for each
-_MOST_ROWS, _MOST_TO_RESAMPLE = 1000, 10_000
+_DRAWS, _MOST_ROWS = 999, 1000
+_SCORES = np.array([3.5, 2.6, 2, 1.4, 0.7, 0, -0.7, -1.4, -2, -2.6, -3.5])
 
 
 class Forecast(NamedTuple):
+    """Of the ``survivors``, how many are ``expected`` to fail, with the ``lower`` and ``upper`` limit of prediction."""
+
     survivors: float
     expected: float
     lower: int
     upper: int
 
 
-def _plausible(solution: Solution, posterior: Posterior | None, random: np.random.Generator) -> Mapping[str, Array]:
-    """Sets of parameters that the data allow: from the posterior, the bootstrap or, for many units, the curvature."""
-    space = solution.problem.space
-    if posterior:
-        return {name: draws[0, :: draws.shape[1] // _DRAWS] for name, draws in posterior.draws.items()}
-    if not space.free:
-        return {name: np.repeat(value, _DRAWS) for name, value in solution.params.items()}
-    if regular(solution)[0] and solution.problem.parts[0].sample.counts()[0] > _MOST_TO_RESAMPLE:
-        root = np.linalg.cholesky(np.linalg.inv(solution.searches.jets[0, 1:, 1:]))
-        moves = random.standard_normal((_DRAWS, len(root))) @ root.T
-        return space.params(solution.searches.points + np.pad(moves, ((0, 0), (0, len(space.fixed)))))
-    batches = list(refits(solution, _DRAWS, random))
-    found = {name: np.concatenate([b.params[name][b.codes != FAILED] for b in batches]) for name in space.parameters}
-    if len(found[space.free[0]]) < _DRAWS / 2:
-        raise ValueError("most bootstrap samples could not be fitted, so there is no prediction interval")
-    return found
+def _plausible_risks(solution: Solution, units: Lifetimes, period: float, seed: Any) -> Array:
+    """Equally likely values of the survivors' mean risk: its confidence limits at evenly spaced levels."""
+    quantity = mean_risk(solution.problem.parts[0].family, units, period)
+    centre = quantity.unbounded(solution.params)[0]
+    if not solution.problem.space.free:
+        return expit(centre)
+    if (method := default_method(solution, centre)) == "bootstrap":
+        return quantity.at(refitted_values(solution, _DRAWS, seed)[0])[:, 0]
+    limits = limits_at(solution, quantity, centre, _SCORES, method, Draws(usual_resamples(solution.problem), seed))
+    scores = [NormalDist().inv_cdf((rank + 0.5) / _DRAWS) for rank in range(_DRAWS)]
+    return expit(np.interp(scores, -_SCORES, np.sort(np.clip(limits[:, 0], -50, 50))))
 
 
-def forecast(
-    solution: Solution,
-    posterior: Posterior | None,
-    params: Mapping[str, float],
-    period: float,
-    level: float,
-    seed: Any,
-) -> Forecast:
+def _least_count(share: float, units: int, means: Array, evenness: float) -> int:
+    """The least count of failures that is not exceeded with this probability.
+
+    Given the mean risk the count is binomial, but with its variance times ``evenness`` where the units' risks differ.
+    """
+    from scipy.special import betainc
+
+    low, high = -1, units
+    while high - low > 1:
+        count = (low + high) // 2
+        even = np.clip(units * means + (count + 0.5 - units * means) / np.sqrt(evenness) - 0.5, 1e-9 - 1, units - 1e-9)
+        low, high = (low, count) if betainc(units - even, even + 1, 1 - means).mean() >= share else (count, high)
+    return high
+
+
+@np.errstate(all="ignore")
+def forecast(solution: Solution, posterior: Posterior | None, period: float, level: float, seed: Any) -> Forecast:
     family, sample, _ = solution.problem.parts[0]
     period, tail = number_between("period", period), (1 - number_between("level", level, 0, 1)) / 2
     if not isinstance(sample, Lifetimes) or sample.failed.all():
         raise ValueError("no unit in the sample is still working, so there is nothing to forecast")
-    alive, random = sample.units(~sample.failed[0]), np.random.default_rng(seed)
+    alive = sample.in_order.units(~sample.in_order.failed[0])
     if (alive.count % 1).any():
         raise ValueError("a forecast counts units, so it takes whole counts and not fractional weights")
-
-    def chances(units: Lifetimes, values: Mapping[str, Any]) -> Array:
-        laws, stretch = laws_in_rows(family, values), units.stretch(values)
-        with np.errstate(invalid="ignore"):
-            risk = -np.expm1(laws.logsf((units.times + period) / stretch) - laws.logsf(units.times / stretch))
-        return np.clip(np.nan_to_num(risk, nan=1.0), 0, 1)
-
-    few = alive.thinned(_MOST_ROWS, params) if alive.times.size > _MOST_ROWS else alive
-    risks = chances(few, _plausible(solution, posterior, random))
-    expected = float(chances(alive, solution.params)[0] @ alive.count[0])
+    few, units = (
+        alive.thinned(_MOST_ROWS, solution.params) if alive.times.size > _MOST_ROWS else alive,
+        alive.counts()[0],
+    )
     if posterior:
-        expected = float(risks.mean(axis=0) @ few.count[0])
-    futures = [random.binomial(few.count.astype(int), risks).sum(axis=1) for _ in range(_FUTURES)]
-    lower, upper = np.quantile(futures, [tail, 1 - tail], method="inverted_cdf")
-    return Forecast(alive.counts()[0], expected, int(lower), int(upper))
+        each = posterior.of(lambda params: risks(family, few, period, params), 12_000_000 // (3 * few.times.size))[0]
+        means, own, counts = few.count[0] @ each / units, each.mean(axis=1), few.count[0]
+    else:
+        means = _plausible_risks(solution, few, period, seed)
+        own, counts = risks(family, alive, period, solution.params)[0], alive.count[0]
+    expected = float(own @ counts)
+    evenness = np.clip(
+        np.nan_to_num((own * (1 - own)) @ counts / (expected * (1 - expected / units)), nan=1.0), 1e-9, 1
+    )
+    lower, upper = (_least_count(share, units, np.clip(means, 0, 1), evenness) for share in (tail, 1 - tail))
+    return Forecast(units, expected, lower, upper)
 
 
 def life_bound(times: Any, shape: float, confidence: float = 0.95, *, event: Any = None, counts: Any = None) -> Law:

@@ -50,6 +50,11 @@ class Searches(NamedTuple):
         return (self.points[:, None, : self.boxes.shape[2]] == self.boxes).any(axis=(1, 2))
 
     @property
+    def at_pole(self) -> Array:
+        """At a threshold a density may be infinite, and the objective is as steep as the gap to the data is small."""
+        return self.at_edge & (np.abs(self.jets[:, 0, 1:]).max(axis=1, initial=0.0) > 1e8)
+
+    @property
     def distance(self) -> Array:
         """How far the coordinate that moved most is from its start."""
         return np.abs(self.points - self.starts)[:, : self.boxes.shape[2]].max(axis=1, initial=0.0)
@@ -58,7 +63,13 @@ class Searches(NamedTuple):
 class Problem:
     """A method's objective in a space; or, given ``terms`` for each part in the space's own unit, their sum."""
 
-    def __init__(self, space: Space, method: str | Procedure = "mle", terms: Sequence[Sequence[Term]] = ()) -> None:
+    def __init__(
+        self,
+        space: Space,
+        method: str | Procedure = "mle",
+        terms: Sequence[Sequence[Term]] = (),
+        extra: Sequence[Term] = (),
+    ) -> None:
         self.space, self.parts, self.method = space, space.parts, method
         self.terms = terms or [
             objective_terms(method if isinstance(method, str) else "mle", part.sample, space.free_in(part))
@@ -67,6 +78,7 @@ class Problem:
         self._terms = [
             (index, term) for index, own in enumerate(self.terms) for term in own if term is own[0] or term.weight.any()
         ]
+        self._terms += [(term.part, term) for term in extra]
         self._ends = list(accumulate(term.weight.shape[1] for _, term in self._terms))
         self._data = np.empty((space.size, ROOT + len(space.coefficients), self._ends[-1]))
         sample: Any = space.working_parts[0].sample
@@ -109,8 +121,15 @@ class Problem:
         return self.on([part.sample[rows] for part in self.parts], rows)
 
     def plus(self, terms: Sequence[Term]) -> "Problem":
-        """With more terms for the first part, such as a prior's or a constraint's."""
-        return Problem(self.space, self.method, [[*terms, *self.terms[0]], *self.terms[1:]])
+        """With more terms, such as a prior's or a constraint's."""
+        return Problem(self.space, self.method, self.terms, terms)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each law has at most two free parameters, and none that moves an end of its support."""
+        return all(
+            self.space.free_in(part) <= 2 and not (part.family.has_ends or part.family.defective) for part in self.parts
+        )
 
     def loglik_from(self, values: Array) -> Array:
         """Each sample's log-likelihood in the user's unit, from the objective of maximum likelihood."""
@@ -121,7 +140,10 @@ class Problem:
             return self._programs[derivatives]
         pieces, table, length = [], [], 0
         for (index, term), end in zip(self._terms, self._ends, strict=True):
-            roots, main = tapes(self.parts[index].family, term.kind, self.space.wiring(index, derivatives))
+            wiring = self.space.wiring(index, derivatives)
+            if term.kind == "exceeds":
+                wiring = wiring._replace(partner=self.space.wiring(1 - index, derivatives))
+            roots, main = tapes(self.parts[index].family, term.kind, wiring)
             table.append([length, length + len(roots), length + len(roots) + len(main), end, term.link])
             pieces += [roots, main]
             length += len(roots) + len(main)

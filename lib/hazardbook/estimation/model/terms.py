@@ -30,6 +30,7 @@ class Wiring(NamedTuple):
     threshold: int | None  # the parameter whose coordinate is the log of the start of the support
     derivatives: bool
     coefficients: tuple[int, ...] = ()  # the slots of those of the covariates
+    partner: "Wiring | None" = None  # the other law, for a term that compares two
 
 
 def _inside(family: Family, expression: sp.Expr, below: Any = None, beyond: Any = None, time: sp.Symbol = x) -> sp.Expr:
@@ -69,8 +70,19 @@ def contribution(family: Family, kind: str, boxed: bool = True) -> sp.Expr:
             return probability - y * logcdf
         case "darling right":
             return (1 - y) * cumulative_hazard - probability
-        case "curve_gap":
-            return (family.curve - y) ** 2
+        case "curve":
+            return _inside(family, family.curve, -sp.oo, sp.oo)
+        case "risk":  # of failing by the age in the second column, for a unit that works at the first
+            return -Expm1(cumulative_hazard - _inside(family, -logsf.xreplace({x: y}), 0, sp.oo, y))
+        case "quantile" | "exceeds":
+            return _quantile
+        case "life_left":  # once the cumulative hazard has grown by the second column
+            return _quantile - x
+        case _ if kind.startswith("parameter "):  # the second column is the logarithm of the unit
+            own = family.parameters[int(kind.split()[1])]
+            return own.unbounded(own.rescaled_by_log(y))
+        case _ if kind.startswith("slot "):
+            return _coordinate
         case "quantile_gap":
             return (_quantile - y) ** 2
         case "constant":
@@ -106,32 +118,41 @@ def _spacing(graph: Graph, curve: Jet) -> Jet:
     return Jet(lower(summand), gradient, hessian)
 
 
-def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
-    graph = Graph()
-    coordinates = [graph.parameter(slot) for slot in range(wiring.free)]
-    bindings = {x: graph.column(FIRST), level: graph.column(FIRST), y: graph.column(SECOND)}
-    if kind.startswith("coordinate "):
-        bindings[_coordinate] = coordinates[int(kind.split()[1])]
+def _bind_parameters(graph: Graph, family: Family, wiring: Wiring) -> dict[sp.Expr, Value]:
+    bindings = {}
     for parameter, slot in zip(family.parameters, wiring.slots, strict=True):
         transform = parameter.from_coordinate(level) if slot < wiring.free else level
         bindings[parameter.symbol] = Lowering(graph, {level: graph.parameter(slot)})(transform)
     if wiring.threshold is not None:
         symbol = family.symbols[wiring.threshold]
-        bindings[symbol] = Lowering(graph, bindings)(symbol**2 / family.lower)
+        bindings[symbol] = Lowering(graph, dict(bindings))(symbol**2 / family.lower)
+    return bindings
+
+
+def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
+    graph = Graph()
+    coordinates = [graph.parameter(slot) for slot in range(wiring.free)]
+    bindings = {x: graph.column(FIRST), level: graph.column(FIRST), y: graph.column(SECOND)}
+    if kind.startswith(("coordinate ", "slot ")):
+        bindings[_coordinate] = coordinates[int(kind.split()[1])]
+    bindings |= _bind_parameters(graph, family, wiring)
 
     boxed = wiring.threshold is not None and not wiring.coefficients
     expression, root_tape = contribution(family, kind, boxed), np.zeros((0, 5), dtype=np.int64)
-    if wiring.coefficients and not kind.startswith("coordinate "):
+    if wiring.coefficients and not kind.startswith(("coordinate ", "slot ", "parameter ")):
         # Accelerated failure time: a unit's times are divided by exp(effect), and so is its density.
         products = (
             graph.multiply(graph.parameter(slot), graph.column(COVARIATES + j))
             for j, slot in enumerate(wiring.coefficients)
         )
         bindings[_effect] = reduce(graph.add, products)
-        for time in (x, y) if kind == "interval" else (x,):
+        for time in (x, y) if kind in ("interval", "risk") else (x,):
             column = Lowering(graph, dict(bindings))
             bindings[sp.log(time)], bindings[time] = column(sp.log(time) - _effect), column(time * sp.exp(-_effect))
         expression += _effect * int(kind == "density")
+        expression *= sp.exp(_effect * int(kind in ("quantile", "life_left")))
+    if kind == "life_left":
+        bindings[level] = Lowering(graph, dict(bindings))(sp.log(contribution(family, "survival") + y))
     if family.inverse is not None:
         expression = expression.xreplace({_quantile: family.inverse})
     elif expression.has(_quantile):
@@ -142,6 +163,9 @@ def _build(family: Family, kind: str, wiring: Wiring) -> tuple[Array, Array]:
         expression = expression.xreplace({_quantile: family.time_from_excess})
 
     value = Lowering(graph, bindings)(expression)
+    if wiring.partner:  # the chance that the other law's lifetime is below this one's quantile
+        other = {**_bind_parameters(graph, family, wiring.partner), x: value}
+        value = Lowering(graph, other)(_inside(family, -Expm1(family.expressions["logsf"]), 0, 1))
     jet = differentiate(graph, value, coordinates) if wiring.derivatives else Jet(value, [], [])
     if kind == "spacing":
         jet = _spacing(graph, jet)

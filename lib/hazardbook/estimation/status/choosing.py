@@ -50,9 +50,7 @@ def classify(problem: Problem, searches: Searches) -> tuple[Array, Array]:
     ran_off |= (stops == Stop.BLOCKED.value) & (distance > 0)
     settled = (stops == Stop.STATIONARY.value) | ((stops == Stop.FLAT.value) & (distance > 0))
     codes = np.where(interior, CONVERGED, np.where(settled | ran_off, BOUNDARY, FAILED))
-    # At a threshold a density may be infinite, and then the objective is as steep as the gap to the data is small.
-    steep = at_edge & (np.abs(searches.jets[:, 0, 1:]).max(axis=1, initial=0.0) > 1e8)
-    return codes, ran_off | degenerate | steep | (distance > REACH - 1e-6)
+    return codes, ran_off | degenerate | searches.at_pole | (distance > REACH - 1e-6)
 
 
 def _best(problem: Problem, searches: Searches, codes: Array, diverged: Array, spiked: Array) -> Array:
