@@ -13,7 +13,11 @@ NAMES = (
     "scaling",
     "builds",
     "coverage",
-    "coverage_by_law",
+    "wider_coverage",
+    "forecasts",
+    "sizes",
+    "searches",
+    "release",
 )
 PAGES = Path(__file__).parents[1] / "book" / "measured"
 
@@ -30,7 +34,8 @@ def main() -> None:
 
     for name in options.names or NAMES:
         module = import_module(f"benchmarks.{name}")
-        text = f"{module.measure()}\n\n{module.__doc__.strip() if module.__doc__ else ''}\nMeasured on {hardware()}.\n"
+        table = module.measure(options.record) if name == "coverage" else module.measure()  # that one has a figure
+        text = f"{table}\n\n{module.__doc__.strip() if module.__doc__ else ''}\nMeasured on {hardware()}.\n"
         print(f"## {name}\n\n{text}", flush=True)
         if options.record:
             PAGES.mkdir(exist_ok=True)

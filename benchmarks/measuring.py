@@ -49,3 +49,13 @@ def cost_of(command: Sequence[Any], cache: Path, status: int = 0) -> Cost:
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def spread(shares: Any) -> str:
+    return f"{100 * min(shares):.0f} to {100 * max(shares):.0f}%"
+
+
+def on_two_cores(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+    from joblib import Parallel, delayed
+
+    return list(Parallel(2)(delayed(task)() for task in tasks))

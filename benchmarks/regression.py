@@ -32,7 +32,11 @@ def _data(rows: int) -> pd.DataFrame:
 
 
 def _ours(frame: pd.DataFrame) -> Any:
-    return hb.fit(hb.weibull, frame["t"], frame["e"], covariates=frame[COLUMNS]).intervals().loc["a", "estimate"]
+    return (
+        hb.fit(hb.weibull, frame["t"], frame["e"], covariates=frame[COLUMNS])
+        .intervals(method="wald")
+        .loc["a", "estimate"]
+    )
 
 
 def _lifelines(frame: pd.DataFrame) -> Any:

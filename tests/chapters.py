@@ -13,7 +13,7 @@ from hazardbook._storage import compendium_root
 from hazardbook.compendium.build import run_notebook
 from hazardbook.compendium.notebooks import Resources
 
-RELEASE = "0d5aaaa"
+RELEASES = FIRST, SECOND = "0d5aaaa", "bee1f4e"
 LIFETIMES = "hours\n" + "".join(f"{round(3 + 40 * (i / 31) ** 1.4 + i % 3 / 7, 2)}\n" for i in range(1, 31))
 
 
@@ -38,10 +38,10 @@ def run_elsewhere(paper, folder, parameters, edit=("", ""), data=LIFETIMES):
     return record
 
 
-def released_tree(folder):
-    done = subprocess.run(["git", "archive", RELEASE], cwd=compendium_root(), capture_output=True)
+def released_tree(folder, commit=FIRST):
+    done = subprocess.run(["git", "archive", commit], cwd=compendium_root(), capture_output=True)
     if done.returncode:
-        pytest.skip(f"this checkout lacks the release, commit {RELEASE}")
+        pytest.skip(f"this checkout lacks the release, commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder / "release", filter="data")
     return folder / "release"
@@ -53,7 +53,9 @@ def run_released(tree, code, *arguments):
     return subprocess.run(command, env=variables, capture_output=True, text=True, check=True).stdout
 
 
-def released_copy(folder):
+def released_copy(folder, commit=FIRST):
     """The folder that the release's own `hazardbook copy` writes."""
-    run_released(released_tree(folder), "from hazardbook.compendium.cli import main; main()", "copy", folder / "mine")
+    run_released(
+        released_tree(folder, commit), "from hazardbook.compendium.cli import main; main()", "copy", folder / "mine"
+    )
     return folder / "mine"

@@ -80,7 +80,9 @@ def test_help_imports_nothing_heavy():
 def test_no_imports_form_a_cycle():
     files, graph = {name: path for name, path in modules().items() if path.name != "__init__.py"}, {}
     for name, path in files.items():
-        places = imports(ast.parse(path.read_bytes())).values()
+        tree = ast.parse(path.read_bytes())
+        tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+        places = imports(tree).values()
         graph[name] = {module for place in places for module in (place[0], ".".join(place)) if module in files}
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 

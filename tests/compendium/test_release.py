@@ -1,6 +1,7 @@
-"""What the first release offered still works. Each expectation is read from that commit."""
+"""What each release offered still works. Each expectation is read from its commit."""
 
 import doctest
+import importlib
 import inspect
 import json
 import re
@@ -8,7 +9,7 @@ import re
 import pytest
 
 import hazardbook as hb
-from chapters import released_copy, released_tree, run_released
+from chapters import RELEASES, SECOND, released_copy, released_tree, run_released
 from hazardbook.compendium.cli import _parser, main
 from hazardbook.compendium.notebooks import Notebook
 from hazardbook.compendium.record import Record
@@ -21,18 +22,19 @@ from hazardbook.compendium.notebooks import Notebook
 public = {n: getattr(hb, n) for n in hb.__all__ if not n.endswith(("Error", "Warning"))}
 notebooks = {name: Notebook.find(name) for name in %r}
 settings = {name: notebook.settings(False, {}) for name, notebook in notebooks.items()}
+studies = lambda one: one.studies if hasattr(one, "studies") else one.module("studies").studies
 print(json.dumps({
     "arguments": {n: [[p.name, p.kind] for p in inspect.signature(f).parameters.values()] for n, f in public.items()},
     "flags": {n: list(p._option_string_actions) for n, p in _parser()._actions[-1].choices.items()},
     "parameters": {name: own.as_parameters() for name, own in settings.items()},
-    "studies": {n: list(notebooks[n].module("studies").studies(s)) for n, s in settings.items() if n != "your_data"},
+    "studies": {n: list(studies(notebooks[n])(s)) for n, s in settings.items() if n != "your_data"},
 }))
 """ % (NOTEBOOKS,)  # noqa: UP031
 
 
-@pytest.fixture(scope="module")
-def tree(tmp_path_factory):
-    return released_tree(tmp_path_factory.mktemp("release"))
+@pytest.fixture(scope="module", params=RELEASES)
+def tree(tmp_path_factory, request):
+    return released_tree(tmp_path_factory.mktemp("release"), request.param)
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +74,15 @@ def test_the_examples_of_its_manual_still_run(tree, tmp_path, monkeypatch):
     assert count > 50
 
 
+def test_its_documented_paths_and_members_remain(tree):
+    for path in re.findall(r"auto\w+:: (hazardbook[\w.]+)", (tree / "book/api.md").read_text(encoding="utf-8")):
+        module, name = path.rsplit(".", 1)
+        listing = f"import {module} as m; print(*(n for n in dir(m.{name}) if n[0] != '_'))"
+        thing = getattr(importlib.import_module(module), name)
+        if module != "hazardbook":  # the classes of results
+            assert set(run_released(tree, listing).split()) <= set(dir(thing)), path
+
+
 def test_its_modules_for_chapters_can_be_imported():
     from hazardbook.audit.ledger import Claim, Finding, Ledger
     from hazardbook.papers.settings import NotebookSettings
@@ -101,3 +112,9 @@ def test_an_edited_copy_runs_with_its_own_library(tmp_path, capfd):
     assert main(["run", str(notebook), "--quick", *small, "--workers", "1", "--out", str(tmp_path)]) == 0
     assert main(["audit", "kmofwe", "--out", str(tmp_path)]) == 0
     assert "Log-likelihood: disagrees" in capfd.readouterr().out
+
+
+def test_a_copy_of_the_second_release_runs_on_this_library(tmp_path):
+    notebook = released_copy(tmp_path, SECOND) / "notebooks/across.ipynb"
+    assert main(["run", str(notebook), "--quick", "--workers", "1", "--out", str(tmp_path)]) == 0
+    assert "Aarset" in (tmp_path / "across/tables/standard-data.csv").read_text(encoding="utf-8")

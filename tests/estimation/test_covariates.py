@@ -29,7 +29,7 @@ def test_against_survreg(family, expected):
     fit = fit_motors(family)
     with pytest.warns(hb.ExtrapolationWarning, match="temp = 130 lies outside the data, from 150 to 220"):
         in_use = fit.at(temp=130)
-    slope, life = fit.intervals().loc["temp"], np.log(in_use.quantile(0.1).iloc[0])
+    slope, life = fit.intervals(method="wald").loc["temp"], np.log(in_use.quantile(0.1, method="wald").iloc[0])
     errors = [(row["upper"] - row["estimate"]) / stats.norm.ppf(0.975) for row in (slope, life)]
     without = fit.loglik - fit.term_tests().loc["temp", "statistic"] / 2
     assert [fit.params["temp"], errors[0], without, fit.loglik, life["estimate"], errors[1]] == pytest.approx(

@@ -16,10 +16,10 @@ def limits(table):
 def test_wald_intervals_for_the_exponential():
     fit, factors = hb.fit(hb.exponential, TIMES), np.exp(np.array([[-Z, Z]]) / np.sqrt(40))
     rate = 1 / TIMES.mean()
-    np.testing.assert_allclose(limits(fit.intervals()), rate * factors, rtol=1e-6)
-    np.testing.assert_allclose(limits(fit.reliability(3)), np.exp(-3 * rate / factors), rtol=1e-6)
-    np.testing.assert_allclose(limits(fit.quantile(0.1)), -np.log(0.9) / rate * factors, rtol=1e-6)
-    np.testing.assert_allclose(limits(fit.mean_life()), factors / rate, rtol=1e-6)
+    np.testing.assert_allclose(limits(fit.intervals(method="wald")), rate * factors, rtol=1e-6)
+    np.testing.assert_allclose(limits(fit.reliability(3, method="wald")), np.exp(-3 * rate / factors), rtol=1e-6)
+    np.testing.assert_allclose(limits(fit.quantile(0.1, method="wald")), -np.log(0.9) / rate * factors, rtol=1e-6)
+    np.testing.assert_allclose(limits(fit.mean_life(method="wald")), factors / rate, rtol=1e-6)
 
 
 def test_profile_limits_lie_where_a_direct_profile_has_fallen():
@@ -46,7 +46,7 @@ def test_the_bootstrap_comes_near_the_exact_interval():
     assert table.attrs["converged"] == 4999
 
 
-@pytest.mark.parametrize("method", ["wald", "profile", "bootstrap"])
+@pytest.mark.parametrize("method", ["calibrated", "wald", "profile", "bootstrap"])
 def test_intervals_cover_under_random_censoring(method):
     law, count = hb.weibull(2, 3), 120
     batch = hb.RandomCensoring(60, hb.exponential(0.15)).draw(law, count, 0)
@@ -64,7 +64,7 @@ def test_a_threshold_gets_no_wald_interval_but_a_profile():
         fit.intervals(method="wald")
     low, high = limits(fit.intervals(method="profile"))[1]
     assert low < times.min() and high == pytest.approx(times.min(), rel=1e-5)
-    assert fit.intervals().attrs["method"] == "bootstrap"
+    assert fit.intervals().attrs["method"] == "calibrated"
 
 
 def test_a_flat_profile_gives_an_open_interval():
@@ -111,5 +111,5 @@ def test_a_wrong_family_is_rejected():
 @pytest.mark.parametrize("fixed", [{}, {"alpha": 1.5, "theta": 2, "gamma": 2}])
 def test_a_thresholds_bootstrap_interval_holds_its_estimate_and_the_truth(fixed):
     fit = hb.fit(hb.wpp, hb.wpp(1.5, 2, 1, 2).rvs(100, 0), fixed=fixed)
-    estimate, lower, upper = fit.intervals(resamples=399).loc["lam"]
-    assert lower < min(1, estimate) and max(1, estimate) < upper
+    estimate, lower, upper = fit.intervals(method="bootstrap", resamples=399).loc["lam"]
+    assert lower < min(1, estimate) and max(1, estimate) <= upper

@@ -64,8 +64,7 @@ def estimates(comparison: Any, seed: int = 0) -> pd.DataFrame:
         else:
             wanted.append(({"R": fit.R}, "reliability"))
         for values, *call in wanted:
-            draws = None if fit.solution.problem.is_plain else RESAMPLES
-            table = _interval(fit, partial(getattr(fit, call[0]), *call[1:], resamples=draws, random_state=seed))
+            table = _interval(fit, partial(getattr(fit, call[0]), *call[1:], random_state=seed))
             if table is None:
                 rows += [(name, label, value, None, None, "none available") for label, value in values.items()]
                 continue

@@ -79,14 +79,13 @@ def regression(fit: Fit) -> Section:
 def life(fit: Fit, setting: Mapping[str, Any] | None, times: Sequence[float], given: float | None) -> Section:
     with warnings.catch_warnings(action="ignore"):
         fit = fit.at(**setting) if setting else fit
-    few: dict[str, Any] = {} if fit.solution.problem.is_plain else {"resamples": 199}
-    asked = {"B10 life": partial(fit.quantile, 0.1, **few), "median": partial(fit.quantile, 0.5, **few)}
+    asked = {"B10 life": partial(fit.quantile, 0.1), "median": partial(fit.quantile, 0.5)}
     for time in times:
         asked[f"reliability at {time:g}" + (f", given {given:g}" if given else "")] = partial(
-            fit.reliability, time, given=given, **few
+            fit.reliability, time, given=given
         )
     if given:
-        asked[f"mean residual life at {given:g}"] = partial(fit.mean_residual_life, given, **few)
+        asked[f"mean residual life at {given:g}"] = partial(fit.mean_residual_life, given)
     where = ", ".join(f"{name} = {label_of(value)}" for name, value in (setting or {}).items())
     lines = [
         f"By {fit.family.name}, with 95% intervals." + " The B10 life and the median are a new unit's." * bool(given)

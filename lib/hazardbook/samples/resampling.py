@@ -1,6 +1,5 @@
 """New samples from a law, observed as a real one was. Survivors stay counted, so their number costs nothing."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +18,13 @@ _MOST_GROUPS, _MOST_FAILURES = 30, 5_000_000
 
 def can_be_resampled(sample: Sample) -> bool:
     return not isinstance(sample, Lifetimes) or not (sample.count % 1).any()
+
+
+def has_set_failures(sample: Sample) -> bool:
+    """Whether the design fixed the number of failures, as it does unless a test stops by the clock."""
+    if not isinstance(sample, Lifetimes) or sample.failed.all():
+        return True
+    return all(_withdrawals(group) is not None for group in _groups(sample.in_order))
 
 
 def resample(sample: Any, law: Law, count: int, random: np.random.Generator) -> Any:
@@ -104,7 +110,10 @@ def _stopped_by_the_clock(
     units = group.with_each(lambda column: column.repeat(repeats, axis=1), count=sizes)
     stretch, ends = np.broadcast_to(units.stretch(law.params), sizes.shape)[0], _ends(units, law, count, random)
     spent = -law.logsf(units.entry[0] / stretch)
-    risk: Callable[[Array], Array] = lambda ages: -np.expm1(law.logsf(ages / stretch) + spent)  # noqa: E731
+
+    def risk(ages: Array) -> Array:
+        return -np.expm1(law.logsf(ages / stretch) + spent)
+
     risks = np.clip(np.nan_to_num(risk(ends), nan=1.0), 0, 1)
     chances = risks if units.cutoff is None else np.clip(np.nan_to_num(risks / risk(units.cutoff), nan=1.0), 0, 1)
     failures = random.binomial(sizes.astype(np.int64), chances)

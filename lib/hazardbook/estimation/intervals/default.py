@@ -59,4 +59,6 @@ def default_method(solution: Solution, centre: Array) -> str:
 
 def usual_resamples(problem: Problem) -> int:
     """The fewer the failures, the more a limit moves with the cut, and the less a resample costs."""
-    return 999 if problem.is_plain and sum(part.sample.counts()[1] for part in problem.parts) <= 15 else 399
+    if not problem.is_plain:
+        return 199
+    return 999 if sum(part.sample.counts()[1] for part in problem.parts) <= 15 else 399

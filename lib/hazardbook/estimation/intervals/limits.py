@@ -5,36 +5,45 @@ import numpy as np
 from hazardbook._types import Array
 from hazardbook.estimation.intervals.calibration import Draws, simulated_roots, smoothed_quantiles
 from hazardbook.estimation.intervals.holding import Holder
-from hazardbook.estimation.intervals.profile import values_at_roots
+from hazardbook.estimation.intervals.profile import other_optima, values_at_roots
 from hazardbook.estimation.intervals.quantities import Quantity
 from hazardbook.estimation.intervals.wald import standard_errors
+from hazardbook.estimation.model.problem import Searches
 from hazardbook.estimation.model.procedures import CONVERGED
 from hazardbook.estimation.status.solution import Solution
+from hazardbook.samples.resampling import has_set_failures
 
 
-def _calibrated(solution: Solution, holder: Holder, scores: Array, centre: float, draws: Draws) -> Array:
+def _calibrated(
+    solution: Solution, holder: Holder, optima: Searches, scores: Array, centre: float, draws: Draws
+) -> Array:
     problem, point = solution.problem, solution.searches.points[0]
     if not np.isfinite(holder.measure(point[None], np.zeros(1, dtype=np.int64))[0][0]):
         # An infinite estimate has no spread to simulate, so the samples come from the law at its limit.
-        limit, points = values_at_roots(solution, holder, np.sign([centre]) * 2.0, centre)
+        limit, points = values_at_roots(solution, holder, optima, np.sign([centre]) * 2.0, centre)
         if not np.isfinite(limit[0]):
             return scores
         point = points[0]
     cuts = smoothed_quantiles(simulated_roots(solution, holder.quantity, holder.index, point, draws), scores)
-    if problem.method in ("mle", "mps") and not (problem.is_plain and solution.codes[0] == CONVERGED):
-        # At or near an edge the root varies less than it does for the true laws further in.
-        return np.where(scores > 0, np.maximum(cuts, scores), np.minimum(cuts, scores))
-    return cuts
+    if problem.method not in ("mle", "mps"):
+        return cuts
+    no_nearer = np.where(scores > 0, np.maximum(cuts, scores), np.minimum(cuts, scores))
+    if not problem.is_plain or solution.codes[0] != CONVERGED:
+        return no_nearer  # at or near an edge the root varies less than it does for the true laws further in
+    if all(has_set_failures(part.sample) for part in problem.parts):
+        return cuts
+    # A fit to a chance few failures simulates fewer still, so a cut that is nearer than usual is trusted by half.
+    return (cuts + no_nearer) / 2
 
 
 def limits_at(solution: Solution, quantity: Quantity, centre: Array, scores: Array, method: str, draws: Draws) -> Array:
     """A row for each score and a column for each label. A positive score gives a lower limit."""
     if method == "wald":
         return centre - scores[:, None] * standard_errors(solution, quantity)
-    limits = np.tile(centre, (len(scores), 1))
+    limits, optima = np.tile(centre, (len(scores), 1)), other_optima(solution)
     for index, middle in enumerate(centre):
         if not np.isnan(middle) and quantity.terms(solution.problem.space, index):  # or no fit could change it
             holder = Holder(solution.problem, quantity, index)
-            roots = _calibrated(solution, holder, scores, middle, draws) if method == "calibrated" else scores
-            limits[:, index] = values_at_roots(solution, holder, roots, middle)[0]
+            roots = _calibrated(solution, holder, optima, scores, middle, draws) if method == "calibrated" else scores
+            limits[:, index] = values_at_roots(solution, holder, optima, roots, middle)[0]
     return limits

@@ -8,13 +8,16 @@ import numpy as np
 
 from hazardbook._types import Array
 from hazardbook.estimation.intervals.holding import Held, Holder, variances
+from hazardbook.estimation.model.problem import Searches
 from hazardbook.estimation.model.procedures import CONVERGED
-from hazardbook.estimation.search.starts import most_promising, starting_points
+from hazardbook.estimation.search.plan import Search, first_points
+from hazardbook.estimation.search.starts import starting_points
 from hazardbook.estimation.status.solution import Solution
 
 _FURTHEST = 30.0  # a likelihood that has not fallen this far out on the unbounded scale gives an open interval
 _STIFF = 1000  # a search then ends within about a thousandth of the way to its target
 _CLOSE, _MOST_STEPS = 0.003, 40
+_MOST_OPTIMA, _MOST_TO_EXPLORE = 4, 5000
 _ONLY = np.zeros(1, dtype=np.int64)
 
 
@@ -37,7 +40,9 @@ def _nearest_finite(solution: Solution, holder: Holder, centre: float) -> Held |
     return holder.hold(tried[usable, None], _ONLY, np.array([target]), np.ones(1))
 
 
-def values_at_roots(solution: Solution, holder: Holder, roots: Array, centre: float) -> tuple[Array, Array]:
+def values_at_roots(
+    solution: Solution, holder: Holder, optima: Searches, roots: Array, centre: float
+) -> tuple[Array, Array]:
     """The values, which are infinite where the data never object so strongly, and the last fit tried for each."""
     best, point = solution.searches.values[0], solution.searches.points
     origin, gradient = holder.measure(point, _ONLY)
@@ -58,7 +63,7 @@ def values_at_roots(solution: Solution, holder: Holder, roots: Array, centre: fl
     furthest = (
         _FURTHEST * unit * (1 + (solution.codes[0] != CONVERGED)) + abs(start.values[0]) * holder.quantity.bounded
     )
-    walk = _Walk(holder, start, best, roots[wanted], furthest, _other_starts(solution))
+    walk = _Walk(holder, start, optima, roots[wanted], furthest)
     values[wanted], points[wanted] = walk.run(min(np.nan_to_num(error, nan=unit / 4), unit))
     if holder.quantity.by_quadrature and (found := wanted & np.isfinite(values)).any():
         samples = _ONLY.repeat(found.sum())
@@ -66,12 +71,15 @@ def values_at_roots(solution: Solution, holder: Holder, roots: Array, centre: fl
     return values, points
 
 
-def _other_starts(solution: Solution) -> Array:
-    """Where the likelihood has ridges, a better branch of the profile may lie far from the estimate."""
-    problem, point = solution.problem, solution.searches.points
-    if problem.is_plain:
-        return point[:0]
-    return np.concatenate([point, most_promising(problem, starting_points(problem), 2, 1)[:, 0]])
+def other_optima(solution: Solution) -> Searches:
+    """The fit, and where the likelihood has ridges its lesser optima, from which other branches of a profile run."""
+    problem, best = solution.problem, solution.searches
+    if problem.is_plain or sum(part.sample.counts()[1] for part in problem.parts) > _MOST_TO_EXPLORE:
+        return best
+    found = problem.search(first_points(problem, Search("wide"))[:, 0])
+    found = found.take(np.isfinite(found.values) & (found.values > best.values - 1e-6))
+    distinct = np.unique(found.values.round(3), return_index=True)[1][:_MOST_OPTIMA]
+    return Searches(*(np.concatenate(pair) for pair in zip(best, found.take(distinct), strict=True)))
 
 
 class _Walk:
@@ -80,13 +88,19 @@ class _Walk:
     ``inside``, ``outside`` and the aims are distances from the start.
     """
 
-    def __init__(self, holder: Holder, start: Held, best: float, roots: Array, furthest: float, others: Array) -> None:
-        self.holder, self.origin, self.best, self.furthest = holder, start.values[0], best, furthest
+    def __init__(self, holder: Holder, start: Held, optima: Searches, roots: Array, furthest: float) -> None:
+        self.holder, self.origin, self.best, self.furthest = holder, start.values[0], optima.values[0], furthest
         self.sides, self.cuts = -np.sign(roots), np.abs(roots)
         self.inside, self.outside = np.zeros(len(roots)), np.full(len(roots), np.inf)
-        # For each root: the furthest fit inside, the nearest outside, and the others.
-        self.starts = np.concatenate([start.points, start.points, others])[:, None].repeat(len(roots), axis=1)
+        # For each root: the furthest fit inside, the nearest outside, and the optima.
+        self.starts = np.concatenate([start.points, start.points, optima.points])[:, None].repeat(len(roots), axis=1)
         self.points, self.slopes = self.starts[0].copy(), np.zeros(len(roots))
+        if len(optima.points) > 1:  # the values that the data allow may lie in pieces, and the interval spans them all
+            reached = np.outer(self.sides, holder.measure(optima.points, optima.samples)[0] - self.origin)
+            allowed = np.isfinite(reached) & (2 * (optima.values - self.best) < self.cuts[:, None] ** 2)
+            reached = np.where(allowed, reached, 0)
+            self.inside = np.maximum(reached.max(axis=1), 0)
+            self.starts[0, self.inside > 0] = optima.points[reached.argmax(axis=1)[self.inside > 0]]
 
     def _step(self, rows: Array, aim: Array) -> tuple[Array, Array]:
         """Fit at the aims, and return the distances reached with the sizes of their roots."""
@@ -104,7 +118,11 @@ class _Walk:
         self.outside[self.outside < self.inside * (1 + 1e-3)] = np.inf  # a better branch of the profile has passed it
 
     def run(self, error: float) -> tuple[Array, Array]:
-        rows, aim, distances = np.arange(len(self.cuts)), self.cuts * error, np.full(len(self.cuts), np.nan)
+        rows, aim, distances = (
+            np.arange(len(self.cuts)),
+            self.inside + self.cuts * error,
+            np.full(len(self.cuts), np.nan),
+        )
         for _ in range(_MOST_STEPS):
             (reached, root), cuts, before = self._step(rows, aim), self.cuts[rows], self.inside[rows]
             newton, within = reached + (cuts - root) * root / self.slopes[rows], root < cuts
