@@ -52,6 +52,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/api
+      - file: book/coverage
       - file: book/benchmarks
       - file: book/formats
       - file: book/status

@@ -13,7 +13,7 @@ NAMES = (
     "scaling",
     "builds",
     "coverage",
-    "wider_coverage",
+    "wider_laws",
     "forecasts",
     "sizes",
     "searches",

@@ -57,7 +57,7 @@ def measure() -> str:
             np.abs((np.log(fit.draws.to_numpy()).mean(axis=0) - draws.mean(axis=0)) / draws.std(axis=0)).max()
             for fit, (_, (_, draws)) in zip(fits, runs, strict=False)
         )
-        each = np.mean([fit._posterior.effective_draws[0] for fit in fits if fit._posterior])
+        each = np.mean([fit.posterior.effective_draws[0] for fit in fits if fit.posterior])
         batch = timed(partial(hb.fit_many, law.family, samples, fitter))[0] / len(samples)
         ratios = (f"**{each / batch / rate:.0f}**" for rate in theirs)
         rows.append([f"`{law.family.name}`", f"{1000 * batch:.0f}", f"{each:,.0f}", *ratios, f"{gap:.2f}"])

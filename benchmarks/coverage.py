@@ -1,7 +1,7 @@
 """Each sample comes from a life test of its own, drawn at random: a Weibull, lognormal, gamma or log-logistic law with
-a shape from 0.5 to 5, and 10 to 300 units. Under Type I and random censoring the number of failures is the expected one,
-and a sample counts if it can be fitted. The quantities are both parameters, the B10 life, and reliability at a time by
-which 2% to 50% fail. A range runs over those four. A bound is the one-sided 95% one, on its worse side.
+a shape from 0.5 to 5, and from 10 to 1,500 units. Under Type I and random censoring the number of failures is the
+expected one, and a sample counts if it can be fitted. The quantities are both parameters, the B10 life, and reliability
+at a time by which 2% to 50% fail. A range runs over those four. A bound is the one-sided 95% one, on its worse side.
 """
 
 import warnings

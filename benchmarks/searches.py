@@ -1,6 +1,6 @@
 """For 300 samples from each family, of 20 to 200 units, complete or with down to half failed. Each has parameters of
-its own, within about a factor of 2 of an ordinary member's. *Lower* means that the quick search's log-likelihood is over
-0.01 below the wide one's. It can also be higher, where it runs off toward an edge and the wide search prefers an
+its own, within about a factor of 2 of an ordinary member's. *Lower* means that the quick search's log-likelihood is
+over 0.01 below the wide one's. It can also be higher, where it runs off toward an edge and the wide search prefers an
 interior maximum.
 """
 

@@ -1,7 +1,6 @@
 """An editor sees the public names with their types, though they are imported lazily."""
 
 import pydoc
-import sys
 
 import jedi
 from mypy import api
@@ -25,9 +24,9 @@ def test_names_are_completed():
     assert "ppf" in completions("fit.law.")
 
 
-def test_a_checker_knows_the_types_and_flags_a_misspelling():
-    code = PROGRAM + "reveal_type(fit.law)\nhb.fitt\n"
-    report = api.run(["-c", code, "--python-executable", sys.executable, "--follow-imports", "silent"])[0]
+def test_a_checker_knows_the_types_and_flags_a_misspelling(tmp_path):
+    (tmp_path / "mine.py").write_text(PROGRAM + "reveal_type(fit.law)\nhb.fitt\n")
+    report = api.run([str(tmp_path / "mine.py"), str(PACKAGE / "__init__.pyi")])[0]
     assert "laws.law.Law" in report and 'no attribute "fitt"' in report
 
 

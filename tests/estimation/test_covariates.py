@@ -38,6 +38,24 @@ def test_against_survreg(family, expected):
     assert in_use.law.family.name == family and np.log(in_use.law.ppf(0.1)) == pytest.approx(expected[4])
 
 
+# The upper triangle, by columns, of vcov in R's survival 3.8: the intercept, the centred term, and log(scale).
+@pytest.mark.parametrize(
+    ("family", "expected"),
+    [
+        ("weibull", [0.00900990129, 0.00209597666, 0.0035997413, 0.00935551232, 0.00200080416, 0.0441353136]),
+        ("lognormal", [0.0176875665, 0.00321668278, 0.00750391555, 0.0126132338, 0.0033616534, 0.0333690708]),
+        ("loglogistic", [0.0105463878, 0.00233242498, 0.00447513705, 0.00954951508, 0.00308832382, 0.0462006885]),
+    ],
+)
+def test_the_covariance_against_vcov(family, expected):
+    fit = fit_motors(family)
+    names = ["mu", "temp", "sigma"] if family == "lognormal" else ["scale", "temp", "shape"]
+    location, _, spread = (fit.params[name] for name in names)
+    slopes = np.array([1, 1, 1 / spread] if family == "lognormal" else [1 / location, 1, -1 / spread])
+    theirs = fit.covariance().loc[names, names].to_numpy() * np.outer(slopes, slopes)
+    np.testing.assert_allclose(theirs[np.tril_indices(3)], expected, rtol=1e-6)
+
+
 def test_levels_and_the_common_shape_against_survreg():
     fit = fit_motors(kind="categorical", data=HOT)
     assert [np.log(fit.params["scale"]), fit.params["temp[190]"], fit.params["temp[220]"]] == pytest.approx(

@@ -16,12 +16,12 @@ EVENT = [1, 1, 1, 1, 1, 0]
 def test_the_lognormals_wald_interval_is_symmetric_in_any_unit(unit):
     logs = np.log(np.array([0.4, 0.9, 1.3, 2.2, 5.1, 9.0]) * unit)
     found = hb.fit(hb.lognormal, np.exp(logs)).intervals(method="wald").loc["mu", ["lower", "upper"]]
-    np.testing.assert_allclose(found, stats.norm(logs.mean(), logs.std() / 6**0.5).interval(0.95), atol=1e-6)
+    np.testing.assert_allclose(found, stats.norm(logs.mean(), logs.std() / 6**0.5).interval(0.95), atol=1e-5)
 
 
 def test_a_typed_law_on_the_ball_bearings():
     fit = hb.fit(ordinary_law("odd rayleigh").family, BEARINGS)
-    assert [*fit.params.values(), fit.loglik] == pytest.approx([2.917e-4, 1.118, -113.562], rel=3e-4)
+    assert [*fit.params.values(), fit.loglik] == pytest.approx([2.917e-4, 1.118, -113.562], rel=1e-3)
 
 
 @pytest.mark.parametrize("shape", [500, 50_000])

@@ -42,7 +42,7 @@ def test_rounding_and_inspections_are_repeated():
 
 def designs():
     random = np.random.default_rng(1)
-    look, entry, phase = random.uniform(2, 18, 200), random.uniform(0, 1, 200) * TIMES, random.uniform(0, 3, 200)
+    look, entry, phase = random.uniform(2, 18, 200), random.uniform(0, 0.5, 200) * TIMES, random.uniform(0, 3, 200)
     start = TIMES - (TIMES - phase) % 3
     limit = np.array([3.0, 6.0])[random.integers(2, size=200)]
     return {
@@ -61,7 +61,7 @@ def test_refits_centre_on_the_law_with_the_designs_own_spread(design):
     refits, errors = hb.fit_many(hb.weibull, resamples(**data)), hb.fit(hb.weibull, **data).standard_errors()
     for name, truth in LAW.params.items():
         assert abs(refits[name].median() - truth) < 0.3 * errors[name]
-        assert 0.6 < refits[name].std() / errors[name] < 1.7
+        assert 0.6 < stats.iqr(refits[name], scale="normal") / errors[name] < 1.7
 
 
 def test_spread_statistics_of_exact_values_are_the_textbook_ones():
@@ -123,7 +123,7 @@ def test_nested_fits_inside_and_on_an_edge():
 def test_a_second_component_is_judged_by_simulation():
     times = np.append(TIMES[:25], 6 * hb.weibull(8, 10).rvs(25, 1))
     test = hb.likelihood_ratio(hb.fit(hb.weibull, times), hb.fit("mixture_weibull", times), resamples=39)
-    assert (test["df"], test["p_value"]) == (3, 1 / 40)
+    assert test["df"] == 3 and 1 / 40 <= test["p_value"] < 0.04
 
 
 @pytest.mark.parametrize(

@@ -129,6 +129,13 @@ def test_reliability_below_a_fitted_threshold_is_not_certain():
     assert estimate == upper == 1 and 0.75 < lower < 0.95
 
 
+@pytest.mark.filterwarnings("ignore::hazardbook.BoundaryWarning")
+def test_an_infinite_likelihood_does_not_pin_the_threshold():
+    times = 2 + hb.weibull(0.9, 3).rvs(30, 0)
+    fit = hb.fit("shifted_weibull", times)
+    assert fit.params["threshold"] == pytest.approx(times.min()) and fit.intervals().loc["threshold", "lower"] < 2
+
+
 def test_an_estimate_that_ran_off_has_the_profiles_limit():
     with pytest.warns(hb.BoundaryWarning):
         fit = hb.fit("cured_weibull", TIMES)

@@ -107,6 +107,6 @@ def likelihood_ratio(
     if whole_number("resamples", resamples, 0):
         search = Search("wide" if no_formula else "quick", hints=[member.ends])
         simulated = simulated_statistics(
-            nested_gains(smaller.solution, problem, search), samples, resamples, random_state
+            nested_gains(smaller.solution, larger.solution, search), samples, resamples, random_state
         )
     return ratio_test(larger.loglik - smaller.loglik, freedom, simulated, at_edge and (freedom == 1 or bool(resamples)))

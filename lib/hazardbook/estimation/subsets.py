@@ -114,7 +114,7 @@ class ModeFits:
     @cached_property
     def _jointly(self) -> Solution:
         """The likelihood factorises, so the modes' own estimates are its maximum."""
-        parts, start = [], {}
+        parts, start = [], dict[str, float]()
         for number, fit in enumerate(self.fits.values()):
             parts.append(Part(fit.family, fit.sample, tuple(f"{name}_{number}" for name in fit.params)))
             start |= dict(zip(parts[-1].names, fit.params.values(), strict=True))

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 
 class MannWhitney(NamedTuple):
+    """The nonparametric ``estimate`` of R, with its ``lower`` and ``upper`` limit."""
+
     estimate: float
     lower: float
     upper: float

@@ -139,7 +139,7 @@ def _stopped_by_the_clock(
 
 def _padded(batch: Lifetimes) -> Lifetimes:
     """A row that stands for no unit becomes a copy of a real one, so that it is never a sample's first or last."""
-    batch = batch.units(batch.count.any(axis=0))
+    batch = batch.units(np.flatnonzero(batch.count.any(axis=0)))
     if batch.count.all():
         return batch
     real = np.where(batch.count > 0, np.arange(batch.count.shape[1]), batch.count.argmax(axis=1)[:, None])

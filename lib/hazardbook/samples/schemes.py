@@ -40,7 +40,7 @@ class Scheme(ABC):
                 "use TypeI, Hybrid or RandomCensoring"
             )
 
-    def draw(self, law: Law, replications: int = 1, random_state: int | None = None) -> Sample:
+    def draw(self, law: Law, replications: int = 1, random_state: Any = None) -> Any:
         """Samples to pass to ``fit_many``, or to ``fit`` if there is only one."""
         self.check(law)
         size = (whole_number("replications", replications), self.draws)

@@ -10,9 +10,10 @@ import numpy as np
 from hazardbook._types import Array
 from hazardbook.estimation.intervals.bootstrap import batch_sizes, coarsened
 from hazardbook.estimation.intervals.default import FEW, can_be_simulated
-from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.search.plan import Search
 from hazardbook.estimation.solving import solve
+from hazardbook.estimation.status.components import collapsed
+from hazardbook.estimation.status.rules import SPIKE
 from hazardbook.estimation.status.solution import Solution
 from hazardbook.laws.law import Law
 from hazardbook.laws.rescaling import stretched
@@ -72,8 +73,14 @@ def _with_design(batch: Any, like: Any, columns: slice) -> Any:
     return replace(batch, covariates=batch.covariates[..., columns] if like.design else None, design=like.design)
 
 
-def nested_gains(smaller: Solution, larger: Problem, search: Search) -> Gains:
-    """Samples from the smaller fit, fitted by both models."""
+def _is_degenerate(solution: Solution) -> Array:
+    """Whether a fit owes its likelihood to a few points, which can make that as large as one likes."""
+    return solution.doubts[SPIKE] | solution.searches.at_pole | collapsed(solution.problem, solution.searches)
+
+
+def nested_gains(smaller: Solution, observed: Solution, search: Search) -> Gains:
+    """Samples from the smaller fit, fitted by both models. A degenerate fit counts only if the real one is one too."""
+    larger, keeps_all = observed.problem, _is_degenerate(observed)[0]
     null, parts = _fitted(smaller), smaller.problem.parts
     slopes: dict[Any, float] = {None: 0.0} | {name: null[name] for name in smaller.problem.space.coefficients}
     laws = [Law(part.family, part.own(null) | slopes) for part in parts]
@@ -88,7 +95,8 @@ def nested_gains(smaller: Solution, larger: Problem, search: Search) -> Gains:
             _with_design(one, part.sample, slice(own, None)) for one, part in zip(drawn, larger.parts, strict=True)
         ]
         worse = solve(smaller.problem.on(small), Search(tries=2, hints=[null]))
-        return solve(larger.on(large), search).loglik - worse.loglik
+        better = solve(larger.on(large), search)
+        return np.where(keeps_all | ~_is_degenerate(better), better.loglik - worse.loglik, np.nan)
 
     return gains
 

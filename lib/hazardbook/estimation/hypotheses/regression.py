@@ -47,7 +47,7 @@ def term_tests(solution: Solution) -> pd.DataFrame:
             without = solve(smaller, Search(hints=[solution.params]))
             simulated = None
             if has_few_failures(problem) and without.codes[0] != FAILED:
-                gains = nested_gains(without, problem, Search(tries=2, hints=[without.params]))
+                gains = nested_gains(without, solution, Search(tries=2, hints=[without.params]))
                 simulated = simulated_statistics(gains, [_sample(solution)], RESAMPLES, 0)
             rows[covariate.name] = ratio_test(solution.loglik[0] - without.loglik[0], len(dropped), simulated)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")

@@ -23,16 +23,16 @@ _kept: WeakKeyDictionary[Solution, tuple[Any, list[Solution]]] = WeakKeyDictiona
 class Draws(NamedTuple):
     """How many samples to simulate, and from which seed or generator."""
 
-    count: int
+    resamples: int
     seed: Any
 
 
 def _refits(solution: Solution, point: Array, draws: Draws) -> Iterable[Solution]:
     """A fit keeps its last small set of refits, since a user mostly asks it for several quantities."""
     params = solution.problem.space.params(point[None])
-    batches = simulated(solution, params, draws.count, draws.seed, coarsely=True)
+    batches = simulated(solution, params, draws.resamples, draws.seed, coarsely=True)
     failures = sum(part.sample.counts()[1] for part in solution.problem.parts)
-    if not isinstance(draws.seed, int) or draws.count * failures > _MOST_ROWS_TO_KEEP:
+    if not isinstance(draws.seed, int) or draws.resamples * failures > _MOST_ROWS_TO_KEEP:
         return batches
     if _kept.get(solution, (None,))[0] != (key := (point.tobytes(), *draws)):
         _kept[solution] = key, list(batches)

@@ -1,5 +1,6 @@
 """The covariance of the estimates, on the parameters' own scale."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,5 +30,7 @@ def covariance(solution: Solution, posterior: Posterior | None, random_state: An
         return np.atleast_2d(np.cov(stacked(draws), rowvar=False))
     if not solution.has_curvature[0]:
         return np.full((len(free), len(free)), np.nan)
-    moves = sensitivities(solution, stacked, step=1e-5)[0]
+    # A search keeps the curvature from before its last, tiny step.
+    jets = solution.problem.search(solution.searches.points, iterations=0).jets
+    moves = sensitivities(replace(solution, searches=solution.searches._replace(jets=jets)), stacked, step=1e-5)[0]
     return moves.T @ moves

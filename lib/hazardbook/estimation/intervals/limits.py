@@ -8,8 +8,9 @@ from hazardbook.estimation.intervals.holding import Holder
 from hazardbook.estimation.intervals.profile import other_optima, values_at_roots
 from hazardbook.estimation.intervals.quantities import Quantity
 from hazardbook.estimation.intervals.wald import standard_errors
-from hazardbook.estimation.model.problem import Searches
-from hazardbook.estimation.model.procedures import CONVERGED
+from hazardbook.estimation.model.problem import Problem, Searches
+from hazardbook.estimation.model.procedures import CONVERGED, FAILED
+from hazardbook.estimation.solving import WIDE, solve
 from hazardbook.estimation.status.solution import Solution
 from hazardbook.samples.resampling import has_set_failures
 
@@ -36,6 +37,18 @@ def _calibrated(
     return (cuts + no_nearer) / 2
 
 
+def _by_spacings(solution: Solution) -> Solution | None:
+    """A likelihood that is infinite at a threshold rules out any other. The product of spacings does not."""
+    problem, space = solution.problem, solution.problem.space
+    if problem.method != "mle" or not solution.searches.at_pole[0]:
+        return None
+    try:
+        spaced = solve(Problem.over(problem.parts, "mps", space.given_fixed, space.given_bounds), WIDE)
+    except ValueError:  # the sample has no spacings
+        return None
+    return None if spaced.codes[0] == FAILED else spaced
+
+
 def limits_at(solution: Solution, quantity: Quantity, centre: Array, scores: Array, method: str, draws: Draws) -> Array:
     """A row for each score and a column for each label. A positive score gives a lower limit."""
     if method == "wald":
@@ -46,4 +59,7 @@ def limits_at(solution: Solution, quantity: Quantity, centre: Array, scores: Arr
             holder = Holder(solution.problem, quantity, index)
             roots = _calibrated(solution, holder, optima, scores, middle, draws) if method == "calibrated" else scores
             limits[:, index] = values_at_roots(solution, holder, optima, roots, middle)[0]
+    if method == "calibrated" and (spaced := _by_spacings(solution)):
+        other = limits_at(spaced, quantity, quantity.unbounded(spaced.params)[0], scores, method, draws)
+        return np.where(scores[:, None] > 0, np.fmin(limits, other), np.fmax(limits, other))
     return limits

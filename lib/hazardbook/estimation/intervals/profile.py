@@ -4,6 +4,8 @@ The signed root at a value is ±√(2d), where d is how much worse the best fit 
 It is positive for a value below the estimate.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hazardbook._types import Array
@@ -128,13 +130,13 @@ class _Walk:
             newton, within = reached + (cuts - root) * root / self.slopes[rows], root < cuts
             self._narrow(rows, reached, within)
             inside, outside = self.inside[rows], self.outside[rows]
-            endings = [
+            endings: list[tuple[Array, Any]] = [
                 (within & (reached > self.furthest), np.inf),
                 (np.abs(root - cuts) < _CLOSE * cuts, np.where(np.abs(newton / reached - 1) < 0.1, newton, reached)),
                 # It is stuck at a bound, or at the most that the family allows.
                 (within & (reached < before + 0.01 * (aim - before)) & (aim - before > 1e-2 * aim), inside),
             ]
-            distances[rows] = np.select(*zip(*endings, strict=True), np.nan)
+            distances[rows] = np.select([when for when, _ in endings], [end for _, end in endings], np.nan)
             limit = np.minimum(outside, 3 * np.maximum(aim, inside))
             bisection = np.where(np.isinf(outside), limit, (inside + outside) / 2)
             going = np.isnan(distances[rows])

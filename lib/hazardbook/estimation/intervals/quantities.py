@@ -68,7 +68,9 @@ def _parameter_terms(space: Space, index: int) -> list[Term]:
 
 def _parameter_ends(space: Space) -> Array:
     """The user's bounds; and a support that begins or ends at a parameter must hold every failure."""
-    ends = {name: [*space.bounds.get(name, (own.low, own.high))] for name, own in space.parameters.items()}
+    ends: dict[str, list[Any]] = {
+        name: [*space.bounds.get(name, (own.low, own.high))] for name, own in space.parameters.items()
+    }
     for number, part in enumerate(() if space.coefficients else space.parts):
         for name, symbol in zip(part.names, part.family.symbols, strict=True):
             if symbol == part.family.lower:

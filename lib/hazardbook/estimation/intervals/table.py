@@ -65,7 +65,7 @@ def _confidence(
     limits[SIDES[side]] = limits_at(solution, quantity, centre, np.array([z, -z])[SIDES[side]], method, draws)
     if side == "both":  # a biased estimate can lie outside a narrow interval
         limits = np.array([np.minimum(limits[0], centre), np.maximum(limits[1], centre)])
-    details |= {"resamples": draws.count} if method == "calibrated" else {}
+    details |= {"resamples": draws.resamples} if method == "calibrated" else {}
     return quantity.back(centre), quantity.back(limits), details
 
 

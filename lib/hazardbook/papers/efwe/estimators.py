@@ -11,7 +11,7 @@ from hazardbook._checks import number_between
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
 from hazardbook.estimation.intervals.quantities import strength_exceeds_stress
-from hazardbook.estimation.intervals.table import standard_errors
+from hazardbook.estimation.intervals.wald import standard_errors
 from hazardbook.estimation.model.problem import Problem
 from hazardbook.estimation.model.procedures import Batch
 from hazardbook.estimation.model.space import ROLES, two_parts
