@@ -40,6 +40,13 @@ def test_rounding_and_inspections_are_repeated():
     np.testing.assert_allclose(shares, np.diff(LAW.cdf(visits)), atol=0.006)
 
 
+def test_right_truncation_is_repeated():
+    batch = resamples(times=TIMES[TIMES < 12], cutoff=12)
+    lives, truth = batch.lower[batch.failed & (batch.count > 0)], stats.weibull_min(LAW.params["shape"], scale=10)
+    assert (batch.count.sum(axis=1) == (TIMES < 12).sum()).all() and (batch.cutoff == 12).all()
+    assert stats.kstest(lives, lambda t: truth.cdf(t) / truth.cdf(12)).pvalue > 0.01
+
+
 def designs():
     random = np.random.default_rng(1)
     look, entry, phase = random.uniform(2, 18, 200), random.uniform(0, 0.5, 200) * TIMES, random.uniform(0, 3, 200)
@@ -48,7 +55,6 @@ def designs():
     return {
         "random censoring": {"times": np.minimum(TIMES, look), "event": look > TIMES},
         "late entry": {"times": np.minimum(TIMES, 14), "event": TIMES < 14, "entry": entry},
-        "right truncation": {"times": TIMES[TIMES < 12], "cutoff": 12},
         "current status": {"times": np.where(look > TIMES, 0, look), "upper": np.where(look > TIMES, look, np.inf)},
         "own inspections": {"times": np.maximum(start, 0), "upper": start + 3},
         "limits of detection": {"times": np.where(limit > TIMES, 0, TIMES), "upper": np.maximum(TIMES, limit)},

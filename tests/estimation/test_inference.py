@@ -62,14 +62,16 @@ def test_a_threshold_gets_no_wald_interval_but_a_profile():
         fit = hb.fit(pareto, times)
     with pytest.raises(ValueError, match="threshold"):
         fit.intervals(method="wald")
-    low, high = limits(fit.intervals(method="profile"))[1]
+    with pytest.warns(hb.BoundaryWarning, match="not to be trusted"):
+        low, high = limits(fit.intervals(method="profile"))[1]
+        assert fit.intervals().attrs["method"] == "calibrated"
     assert low < times.min() and high == pytest.approx(times.min(), rel=1e-5)
-    assert fit.intervals().attrs["method"] == "calibrated"
 
 
 def test_a_flat_profile_gives_an_open_interval():
     fit = hb.fit(hb.exponentiated_weibull, hb.gamma(3, 1).ppf(np.arange(1, 13) / 13))
-    assert fit.intervals(method="profile").loc["power", "upper"] == np.inf
+    with pytest.warns(hb.BoundaryWarning, match="not to be trusted"):
+        assert fit.intervals(method="profile").loc["power", "upper"] == np.inf
     assert "power" in " ".join(fit.undetermined())
     assert hb.fit(hb.weibull, TIMES).undetermined() == []
 

@@ -56,7 +56,9 @@ def test_batches_and_scipy_laws():
 def test_two_exponential_samples_have_a_closed_form():
     fit = hb.fit_stress_strength(hb.exponential, X, Y)
     odds = np.log(X.mean() / Y.mean()) + stats.norm.ppf([0.5, 0.025, 0.975]) * np.sqrt(1 / 30 + 1 / 20)
-    np.testing.assert_allclose(fit.reliability().iloc[0], 1 / (1 + np.exp(-odds)), rtol=1e-6)
+    np.testing.assert_allclose(fit.reliability(method="wald").iloc[0], 1 / (1 + np.exp(-odds)), rtol=1e-6)
+    exact = X.mean() / Y.mean() / stats.f(2 * 30, 2 * 20).ppf([0.975, 0.025])
+    np.testing.assert_allclose(fit.reliability().iloc[0, 1:], exact / (1 + exact), atol=0.015)
     np.testing.assert_allclose(fit.reliability(method="bootstrap").iloc[0], 1 / (1 + np.exp(-odds)), atol=0.02)
 
 

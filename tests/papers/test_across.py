@@ -61,10 +61,11 @@ def test_the_weibull_fit_to_each_standard_sample_is_scipys(name):
 
 
 @pytest.mark.parametrize("unit", [1, 3600])
-def test_the_best_interior_maximum_on_aarsets_devices_is_found_in_any_unit(unit):
+def test_the_maximum_beside_the_spike_on_aarsets_devices_is_found_in_any_unit(unit):
+    """A higher one, at -204.89, heaps its density on the five failures at 85."""
     times = hb.data_set("aarset")["time"] * unit
     for fit in (hb.fit(hb.kmofwe, times), hb.compare(times, families=["kmofwe", "weibull"]).best):
-        assert fit.status == "converged" and fit.loglik + 50 * np.log(unit) == pytest.approx(-204.89, abs=0.01)
+        assert fit.status == "converged" and fit.loglik + 50 * np.log(unit) == pytest.approx(-206.85, abs=0.01)
 
 
 def test_the_opening_table_says_what_the_fits_show():

@@ -211,6 +211,8 @@ def _repaired_percentiles(batch: Batch) -> dict[str, Any]:
 def _repaired_simplex(objective: str, batch: Batch) -> dict[str, Any]:
     problem = _below_data(batch, OBJECTIVES[objective])
     times = _complete_times(batch) if objective == "density" else np.empty(0)
+    # The stopping rule is relative, so it must see the likelihood in the unit that the times came in.
+    offsets = -problem.loglik_from(np.zeros(len(batch.sample))) * (objective == "likelihood")
 
     def misfit(points: Array, rows: Array) -> Array:
         """Eq. (17) less its constant, the mean of x^2, which would trip the stopping rule."""
@@ -218,7 +220,7 @@ def _repaired_simplex(objective: str, batch: Batch) -> dict[str, Any]:
         return (density * (density - 2 * times[rows])).mean(axis=1)
 
     def heights(points: Array, rows: Array) -> Array:
-        values = (misfit if objective == "density" else problem.values)(points, rows)
+        values = (misfit if objective == "density" else problem.values)(points, rows) + offsets[rows]
         return np.where((points <= problem.box[rows, 1]).all(axis=1) & np.isfinite(values), values, np.inf)
 
     # The rows hold logarithms, with the threshold in place of lam.
