@@ -11,6 +11,7 @@ dependencies:
   - lazy-loader>=0.4
   - markdown-it-py>=3
   - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
   - mpmath>=1.3
   - nbformat>=5.9
   - nbval>=0.11

@@ -1,6 +1,7 @@
-"""How often each 5% test rejects a true hypothesis, over 400 drawn Weibull or lognormal tests. The groups have 5 to 15
-units each, and each stops at its own fifth failure. The tests of fit have 300 Weibull lives, rounded or inspected in
-steps of a tenth to a half of their standard deviation. Each share has a Monte Carlo error of about 1.1 points.
+"""How often each 5% test rejects a true hypothesis, over 1,600 drawn Weibull or lognormal tests. The groups have 5 to
+15 units each, and each stops at its own fifth failure. The tests of fit have 400 samples of 300 Weibull lives, rounded
+or inspected in steps of a tenth to a half of their standard deviation. The Monte Carlo error of a share is about 0.6
+points for the groups, and 1.1 for the tests of fit.
 """
 
 import warnings
@@ -13,7 +14,7 @@ import hazardbook as hb
 from benchmarks.measuring import markdown, on_two_cores
 from benchmarks.settings import log_uniform, simple_law
 
-SAMPLES, GROUPS, FAILURES = 400, 4, 5
+SAMPLES, GROUPS, FAILURES = 1600, 4, 5
 
 
 def ratio_tests(seed: int) -> dict[str, tuple[float, float]]:
@@ -46,13 +47,13 @@ def fit_tests(seed: int) -> dict[str, tuple[float, float]]:
 
 def _both(seed: int) -> dict[str, tuple[float, float]]:
     with warnings.catch_warnings(action="ignore"):
-        return ratio_tests(seed) | fit_tests(seed)
+        return ratio_tests(seed) | (fit_tests(seed) if seed < SAMPLES / 4 else {})
 
 
 def measure() -> str:
     found, rows = on_two_cores([partial(_both, seed) for seed in range(SAMPLES)]), []
     for name in found[0]:
-        ours, plain = np.transpose([one[name] for one in found])
+        ours, plain = np.transpose([one[name] for one in found if name in one])
         rows.append(
             [name, f"{np.mean(ours <= 0.05):.1%}", "–" if np.isnan(plain[0]) else f"{np.mean(plain <= 0.05):.1%}"]
         )

@@ -11,7 +11,7 @@ import pytest
 
 from hazardbook._storage import compendium_root
 from hazardbook.compendium.build import run_notebook
-from hazardbook.compendium.notebooks import Resources
+from hazardbook.compendium.executing import Resources
 
 RELEASES = FIRST, SECOND = "0d5aaaa", "bee1f4e"
 LIFETIMES = "hours\n" + "".join(f"{round(3 + 40 * (i / 31) ** 1.4 + i % 3 / 7, 2)}\n" for i in range(1, 31))

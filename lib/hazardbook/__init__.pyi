@@ -1,5 +1,9 @@
 # The public names. Editors read this file, and `__init__.py` imports each from here on first use.
+from .audit.equations import Equation as Equation
 from .audit.law_check import LawCheck as LawCheck, check_law as check_law
+from .chapters.inputs import data_set as data_set
+from .chapters.settings import settings as settings
+from .chapters.trying import try_methods as try_methods
 from .estimation.fitter import Fitter as Fitter
 from .estimation.fitting import fit as fit, fit_many as fit_many
 from .estimation.intervals.forecasting import Forecast as Forecast, life_bound as life_bound
@@ -53,8 +57,6 @@ from .laws.parsing import formula as formula
 from .laws.structures import competing as competing, cured as cured, mixture as mixture, shifted as shifted
 from .laws.tlew import tlew as tlew
 from .laws.wpp import wpp as wpp
-from .papers.inputs import data_set as data_set
-from .papers.settings import settings as settings
 from .report.blocks import show as show
 from .report.comparison import (
     Comparison as Comparison,
@@ -66,6 +68,7 @@ from .report.fit_plots import plot as plot, plot_ttt as plot_ttt
 from .report.ledger import Ledger as Ledger
 from .report.study_plots import plot_errors as plot_errors, plot_ratios as plot_ratios, plot_statuses as plot_statuses
 from .report.style import panels as panels
+from .report.tables import span as span
 from .samples.files.reading import ReadingWarning as ReadingWarning, read_lifetimes as read_lifetimes
 from .samples.lifetimes import Lifetimes as Lifetimes
 from .samples.records import Records as Records, k_records as k_records
@@ -80,7 +83,7 @@ from .samples.schemes import (
     TypeI as TypeI,
     TypeII as TypeII,
 )
-from .simulation.design import Cell as Cell, Trial as Trial
+from .simulation.design import Cell as Cell, Trial as Trial, grid as grid
 from .simulation.performance import performance as performance
 from .simulation.study import Study as Study
 from .simulation.summaries import pooled as pooled, ratios as ratios, statuses as statuses

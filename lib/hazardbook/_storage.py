@@ -1,16 +1,20 @@
 """Where the package keeps things on disk, and how it writes them without leaving half a file."""
 
+import ast
+import atexit
 import contextlib
+import errno
 import hashlib
 import os
-import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
+_NEARLY_FULL = 5_000_000  # bytes; a failed write may have given back what it took
 
 
 def compendium_root() -> Path:
@@ -19,10 +23,19 @@ def compendium_root() -> Path:
     return bundle if bundle.is_dir() else PACKAGE.parents[1]
 
 
+@cache
+def home() -> Path:
+    """An account without a home, as in some containers, gets a temporary one."""
+    with contextlib.suppress(RuntimeError):
+        return Path.home()
+    atexit.register(shutil.rmtree, name := tempfile.mkdtemp(prefix="hazardbook-"), ignore_errors=True)
+    return Path(name)
+
+
 def cache_root() -> Path:
     if chosen := os.environ.get("HAZARDBOOK_CACHE"):
         return Path(chosen).absolute()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hazardbook"
+    return Path(os.environ.get("XDG_CACHE_HOME") or home() / ".cache") / "hazardbook"
 
 
 def digest_files(root: Path, files: Iterable[Path]) -> str:
@@ -52,15 +65,34 @@ def mathematics_version() -> str:
     return digest_files(PACKAGE, [*files, PACKAGE / "_checks.py", PACKAGE / "report" / "comparison.py"])[:16]
 
 
+def _imported_by(path: Path) -> Iterator[str]:
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("hazardbook.papers"):
+            yield from (node.module or "", *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
 @cache
-def paper_version(name: str) -> str:
-    """A digest of one package in papers/, and of any other there that it imports."""
-    names, files = [name], set[Path]()
-    for package in names:
-        for path in (PACKAGE / "papers" / package).glob("*.py"):
+def paper_version(module: str) -> str:
+    """A digest of one module in papers/, and of any other there that it imports."""
+    modules, files = [module], set[Path]()
+    for name in modules:
+        if (path := PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py")).is_file():
             files.add(path)
-            names += set(re.findall(r"hazardbook\.papers\.(\w+)", path.read_text(encoding="utf-8"))) - set(names)
+            modules += set(_imported_by(path)) - set(modules)
     return digest_files(PACKAGE, files)[:16]
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder. A full disk makes other programs fail in odd ways, so it is named as the cause."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        try:
+            yield Path(name)
+        except (OSError, ValueError) as error:
+            if shutil.disk_usage(name).free < _NEARLY_FULL:
+                cause = "the disk for temporary files is full; free some of it, or set TMPDIR to another folder"
+                raise OSError(errno.ENOSPC, cause, tempfile.gettempdir()) from error
+            raise
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ from scipy import stats
 
 import hazardbook as hb
 from hazardbook.audit.equations import gap
-from hazardbook.audit.ledger import Ledger
+from hazardbook.audit.ledger import Audit
 from hazardbook.audit.tolerance import STATED_RATE, MonteCarlo, last_place, tolerance
 
 REPLICATIONS = 1000
@@ -26,7 +26,7 @@ def simulated_table(seed):
 
 
 def verdicts(printed, recomputed):
-    ledger = Ledger("test", REPLICATIONS)
+    ledger = Audit("test", REPLICATIONS)
     for index, (text, value) in enumerate(zip(printed, recomputed, strict=True)):
         ledger.number(str(index), text, value, place="table")
     return ledger.frame()["verdict"].tolist()
@@ -68,14 +68,14 @@ def test_the_rule():
     ],
 )
 def test_each_verdict(recomputed, options, verdict):
-    ledger = Ledger("test")
+    ledger = Audit("test")
     ledger.number("item", "1.00", recomputed, place="table", **options)
     row = ledger.frame().iloc[0]
     assert row["verdict"] == verdict and row["source"].endswith(":test_each_verdict") and "nan" not in row["note"]
 
 
 def test_a_wide_tolerance_is_flagged():
-    ledger = Ledger("test")
+    ledger = Audit("test")
     for error in (0.01, 1.0):
         ledger.number(str(error), "1.00", MonteCarlo(1.0, error, 1000), place="table")
     assert ledger.frame()["weak"].tolist() == [False, True]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import hazardbook as hb
-from hazardbook.papers.settings import settings
+from hazardbook.chapters.settings import settings
 
 
 @pytest.fixture(scope="module")

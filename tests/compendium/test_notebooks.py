@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from hazardbook._storage import compendium_root
-from hazardbook.audit.ledger import VERDICTS
+from hazardbook.audit.entries import VERDICTS
 from hazardbook.compendium import headlines
 from hazardbook.compendium.cli import main
 from hazardbook.compendium.notebooks import Notebook, notebook_paths

@@ -18,7 +18,7 @@ import pytest
 
 import hazardbook as hb
 from hazardbook._storage import compendium_root
-from hazardbook.compendium.build import copy_compendium
+from hazardbook.compendium.copies import copy_compendium
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PAGES = re.findall(r"(?:file|root): *(\S+)", (compendium_root() / "_toc.yml").read_text())

@@ -81,7 +81,9 @@ def test_the_report_says_what_to_try(tmp_path):
 def test_known_modes_of_exponential_lives():
     found = hb.fit_modes("exponential", [1, 2, 3, 4, 10], ["seal", "shaft", "seal", "seal", None])
     assert [fit.params["rate"] for fit in found.fits.values()] == pytest.approx([3 / 20, 1 / 20])
-    np.testing.assert_allclose(found.reliability(5, method="wald").iloc[0], np.exp(-np.exp([0, 0.98, -0.98])), rtol=1e-4)
+    np.testing.assert_allclose(
+        found.reliability(5, method="wald").iloc[0], np.exp(-np.exp([0, 0.98, -0.98])), rtol=1e-4
+    )
     assert found.law.mean() == pytest.approx(5) and hb.plot(found).axes
 
 

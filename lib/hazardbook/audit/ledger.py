@@ -1,81 +1,27 @@
-"""The ledger of one paper: every printed number, equation and conclusion, with a computed verdict."""
+"""The rows of one paper's ledger: every printed number, equation and conclusion."""
 
 import math
 import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import permutations
-from typing import Any, Literal, NamedTuple, get_args
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hazardbook._checks import whole_number
-from hazardbook.audit.tolerance import EQUATION_TOLERANCE, WEAK, MonteCarlo, Recomputed, last_place, tolerance
+from hazardbook.audit.entries import COLUMNS, Entry, Reading, read_gap
+from hazardbook.audit.equations import Equation, equations_in
+from hazardbook.audit.findings import Claim, Finding
+from hazardbook.audit.printed import Lookup
+from hazardbook.audit.tolerance import MonteCarlo, Recomputed, last_place, tolerance
 
-VERDICTS = ("agrees", "agrees_if_amended", "disagrees", "underspecified")
-COLUMNS = ("paper", "item", "kind", "printed", "recomputed", "tolerance", "verdict", "note")
-Consequence = Literal["changes the conclusion", "changes numbers", "cosmetic"]
-CONSEQUENCES = get_args(Consequence)  # most serious first
-
-
-class Claim(NamedTuple):
-    """What a paper says it shows, whether that holds, and why in a sentence or two."""
-
-    text: str
-    holds: bool
-    reason: str
-    otherwise: str = "does not hold"  # or a milder verdict, where that is fairer
-    offer: str = ""  # what the paper contributes
-    advice: str = ""
-    borne_out: bool | None = True  # whether this run supports the verdict; None if it cannot tell
-
-
-class Finding(NamedTuple):
-    """Something a reader should know. ``holds`` is computed, so that a run with other settings can contradict it."""
-
-    key: str
-    title: str
-    holds: bool | None  # None: not tested
-    consequence: Consequence
-    evidence: str
-    correction: str
-    place: str  # the name of the table or figure that shows it
-    headline: bool = False  # guarded: a full build fails if its outcome changes
-    exact: bool = False  # it rests on no simulation
-    fault: bool = True  # of the paper, as against something that is only worth knowing
-
-
-class _Reading(NamedTuple):
-    agrees: bool
-    shown: Any
-    tolerance: float = math.nan
-
-
-@dataclass(frozen=True)
-class _Entry:
-    item: str
-    kind: str
-    printed: str
-    read: Callable[[Any], _Reading]  # deferred, because a tolerance depends on how many numbers are compared
-    value: Any
-    amended: Mapping[str, Any]
-    omitted: str
-    within_reach: Callable[[_Reading], bool]
-    note: str
-    place: str
-    cell: tuple[Mapping[str, Any], str] | None
-    source: str
-    peers: str = ""  # shared by the entries of one table that differ only in their method
-
-    @property
-    def values(self) -> list[Any]:
-        return [value for value in (self.value, *self.amended.values()) if value is not None]
-
-    @property
-    def simulated(self) -> bool:
-        return isinstance(self.values[0], MonteCarlo)
+_FOR_PAGES = ("weak", "place", "source", "cell", "execution", "printed_tex", "derived_tex", "amended_tex")
+_OF_A_NUMBER = ["table", "row", "column", "amendment", "printed", "recomputed", "tolerance", "verdict"]
+RUN_AGAIN = "a ledger starts empty whenever its own cell is run, so run the cells below that one too"
 
 
 def _caller() -> str:
@@ -87,12 +33,12 @@ def _caller() -> str:
 
 
 def _cell_run() -> int:
-    """Which execution of a notebook's cell this is, so that a cell run again may replace its own rows."""
+    """The count that a notebook shows beside the running cell. By it, a cell run again may replace its own rows."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return shell.execution_count if shell else 0
+    return len(shell.history_manager.input_hist_raw) - 1 if shell else 0
 
 
-class Ledger:
+class Audit:
     """Collects checks, and turns them into verdicts.
 
     For every kind of row, ``amended`` maps the description of one change to the outcome under it, and ``omitted``
@@ -105,43 +51,29 @@ class Ledger:
         self._comparisons = whole_number("comparisons", comparisons, 0)
         self.claim: Claim | None = None
         self.findings: list[Finding] = []
-        self._entries: dict[str, _Entry] = {}
-        self._runs: dict[str, int] = {}
+        self._entries: dict[str, Entry] = {}
+        self._titles: dict[str, str] = {}  # of the printed tables, by place
         self._simulated = 0
 
-    def _add(
-        self,
-        item: str,
-        kind: str,
-        printed: str,
-        read: Any,
-        value: Any,
-        amended: Any,
-        omitted: str,
-        note: str,
-        place: str,
-        cell: Any = None,
-        within_reach: Any = lambda reading: True,
-        peers: str = "",
-    ) -> None:
-        if value is None and not amended:
-            raise ValueError(f"{item!r} needs a recomputed value, or an amended one")
-        if item in self._entries and self._runs[item] == _cell_run():
-            raise ValueError(f"the ledger of {self.paper} already has the item {item!r}")
-        entry = _Entry(
-            item, kind, printed, read, value, amended or {}, omitted, within_reach, note, place, cell, _caller(), peers
-        )
-        self._simulated += entry.simulated - (item in self._entries and self._entries[item].simulated)
-        self._entries[item], self._runs[item] = entry, _cell_run()
+    def _add(self, entry: Entry) -> None:
+        if not entry.values:
+            raise ValueError(f"{entry.item!r} needs a recomputed value, or an amended one")
+        earlier = self._entries.get(entry.item)
+        if earlier and earlier.execution == _cell_run():
+            raise ValueError(f"the ledger of {self.paper} already has the item {entry.item!r}")
+        self._simulated += entry.simulated - bool(earlier and earlier.simulated)
+        table = entry.table or self._titles.get(entry.place, "")
+        self._entries[entry.item] = replace(entry, table=table, source=entry.source or _caller(), execution=_cell_run())
 
-    def _forget(self, unwanted: Callable[[_Entry], bool]) -> None:
-        self._entries = {item: entry for item, entry in self._entries.items() if not unwanted(entry)}
+    def _begin_table(self, place: str, title: str) -> None:
+        self._titles[place] = title
+        self._entries = {item: entry for item, entry in self._entries.items() if entry.place != place}
         self._simulated = sum(entry.simulated for entry in self._entries.values())
 
-    def _read(self, printed: str, value: Recomputed, factor: float = 1.0) -> _Reading:
+    def _read(self, printed: str, value: Recomputed, factor: float = 1.0) -> Reading:
         centre = float(value.value if isinstance(value, MonteCarlo) else value)
         allowed = tolerance(printed, value, self.printed_replications, max(self._simulated, self._comparisons))
-        return _Reading(abs(centre - factor * float(printed)) <= allowed, centre, allowed)
+        return Reading(abs(centre - factor * float(printed)) <= allowed, centre, allowed)
 
     def number(
         self,
@@ -156,22 +88,41 @@ class Ledger:
         span: tuple[float, float] | None = None,
         note: str = "",
         peers: str = "",
+        table: str = "",
+        key: Mapping[str, Any] | None = None,
     ) -> None:
         """A printed number. ``place`` names its table on the page, and ``cell`` is (row labels, column) there.
 
+        ``table`` is the paper's title for that table, and ``key`` gives the labels that :meth:`numbers` joins on.
         With ``omitted``, ``span`` is the range of values over the readings tried, and the number is underspecified
         only if it lies in that range. Without a span it is so only if it cannot be recomputed at all (NaN).
         ``recomputed`` is None where only a reconstruction in ``amended`` can be run.
         """
         last_place(printed)
 
-        def within_reach(reading: _Reading) -> bool:
+        def within_reach(reading: Reading) -> bool:
             if span is None:
                 return math.isnan(reading.shown)
             return span[0] - reading.tolerance <= float(printed) <= span[1] + reading.tolerance
 
-        read = partial(self._read, printed)
-        self._add(item, "number", printed, read, recomputed, amended, omitted, note, place, cell, within_reach, peers)
+        self._add(
+            Entry(
+                item=item,
+                kind="number",
+                printed=printed,
+                read=partial(self._read, printed),
+                value=recomputed,
+                place=place,
+                amended=amended or {},
+                omitted=omitted,
+                within_reach=within_reach,
+                note=note,
+                table=table,
+                cell=cell,
+                key=key or {},
+                peers=peers,
+            )
+        )
 
     def label(
         self,
@@ -184,19 +135,23 @@ class Ledger:
         amended: Mapping[str, str] | None = None,
         omitted: str = "",
         note: str = "",
+        table: str = "",
     ) -> None:
         """A table entry that is a word, such as the name of the best method."""
         self._add(
-            item,
-            "number",
-            printed,
-            lambda v: _Reading(v == printed, v),
-            recomputed,
-            amended,
-            omitted,
-            note,
-            place,
-            cell,
+            Entry(
+                item=item,
+                kind="number",
+                printed=printed,
+                read=lambda word: Reading(word == printed, word),
+                value=recomputed,
+                place=place,
+                amended=amended or {},
+                omitted=omitted,
+                note=note,
+                table=table,
+                cell=cell,
+            )
         )
 
     def equation(
@@ -209,15 +164,19 @@ class Ledger:
         omitted: str = "",
         note: str = "",
     ) -> None:
-        """An equation, with its ``equations.gap`` from the derived form; NaN if it cannot be evaluated."""
+        """An equation by its ``gap`` alone, which is NaN if it cannot be evaluated. ``equations`` also shows it."""
+        self._add(_equation_entry(item, printed, gap, amended=amended or {}, omitted=omitted, note=note))
 
-        def read(size: float) -> _Reading:
-            agrees = size <= EQUATION_TOLERANCE
-            other = "cannot be evaluated" if math.isnan(size) else "no finite real value"
-            shown = "same as derived" if agrees else f"relative gap {size:.2g}" if math.isfinite(size) else other
-            return _Reading(agrees, shown, EQUATION_TOLERANCE)
-
-        self._add(item, "equation", printed, read, gap, amended, omitted, note, "equations")
+    def equations(self, *equations: Equation | ModuleType) -> None:
+        """Check and enter each :class:`Equation`. A module stands for all those that it names."""
+        for given in equations:
+            if isinstance(given, Equation):
+                self._add(_checked(given))
+            elif isinstance(given, ModuleType):
+                for name, equation in equations_in(given):
+                    self._add(replace(_checked(equation), source=f"{given.__name__}:{name}"))
+            else:
+                raise ValueError(f"equations takes Equation objects, or modules of them, not {given!r}")
 
     def conclusion(
         self,
@@ -232,55 +191,57 @@ class Ledger:
     ) -> None:
         """A stated conclusion, in paraphrase, with whether it holds and the figures that say so."""
         self._add(
-            item,
-            "conclusion",
-            printed,
-            lambda v: _Reading(bool(v), evidence),
-            holds,
-            amended,
-            omitted,
-            note,
-            "conclusions",
+            Entry(
+                item=item,
+                kind="conclusion",
+                printed=printed,
+                read=lambda outcome: Reading(bool(outcome), evidence),
+                value=holds,
+                place="conclusions",
+                amended=amended or {},
+                omitted=omitted,
+                note=note,
+            )
         )
 
-    def _judge(self, entry: _Entry) -> dict[str, Any]:
-        reading, verdict, reason = entry.read(entry.values[0]), "agrees", ""
-        if not reading.agrees or entry.value is None:
-            readings = ((change, entry.read(value)) for change, value in entry.amended.items())
-            if found := next(((change, other) for change, other in readings if other.agrees), None):
-                verdict, reason = "agrees_if_amended", f"Agrees if amended: {found[0].rstrip('.')}."
-                if entry.value is None:
-                    reading = found[1]
-                elif isinstance(reading.shown, float):
-                    plain = f"is {reading.shown:.4g}" if math.isfinite(reading.shown) else "has no finite value"
-                    reason, reading = f"{reason} As described it {plain}.", found[1]
-            elif entry.omitted and entry.within_reach(reading):
-                verdict, reason = "underspecified", f"Not stated: {entry.omitted.rstrip('.')}."
-            else:
-                verdict = "disagrees"
-                if entry.value is None:
-                    reason = f"Not reproduced by the reconstruction: {next(iter(entry.amended)).rstrip('.')}."
-        numeric = isinstance(reading.shown, float)
-        return {
-            "paper": self.paper,
-            "item": entry.item,
-            "kind": entry.kind,
-            "printed": entry.printed,
-            "recomputed": reading.shown,
-            "tolerance": reading.tolerance,
-            "verdict": verdict,
-            "note": f"{reason} {entry.note}".strip(),
-            "weak": numeric and reading.agrees and reading.tolerance > WEAK * abs(float(entry.printed)),
-            "place": entry.place,
-            "source": entry.source,
-            "cell": entry.cell,
-        }
+    def disagrees(self, *items: str) -> bool:
+        """Whether each of these items has the verdict *disagrees*."""
+        if missing := [item for item in items if item not in self._entries]:
+            raise ValueError(f"the ledger of {self.paper} has no item {missing[0]!r}; {RUN_AGAIN}")
+        return all(self._entries[item].outcome().verdict == "disagrees" for item in items)
+
+    def frame(self, place: str | None = None) -> pd.DataFrame:
+        """The rows so far: the columns of ``ledger.csv``, then whether agreement is ``weak``, and more for pages."""
+        entries = (entry for entry in self._entries.values() if place in (None, entry.place))
+        rows = [{"paper": self.paper, **entry.row()} for entry in entries]
+        return pd.DataFrame(rows, columns=[*COLUMNS, *_FOR_PAGES])
+
+    def numbers(self, summary: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The printed numbers, ready to join: each has its study's labels, such as ``n`` and ``method``, as columns.
+
+        ``table``, ``row`` and ``column`` say where a number is printed, and ``printed`` is a float. Given another
+        ``summary`` from :func:`performance`, only the numbers that it has are kept. Its own value for each is in
+        ``other``, with ``other_se``, and ``ratio`` is that over the printed one.
+        """
+        find, rows = None if summary is None else Lookup(summary), []
+        for entry in self._entries.values():
+            row = entry.row()
+            if entry.kind != "number" or not isinstance(row["recomputed"], float):
+                continue
+            number = {**entry.key, **{name: row[name] for name in _OF_A_NUMBER}, "printed": float(entry.printed)}
+            if find is None:
+                rows.append(number)
+            elif entry.key and (other := find(entry.key)) is not None:
+                rows.append({**number, "other": other.value, "other_se": other.se})
+        labels = dict.fromkeys(name for entry in self._entries.values() for name in entry.key)
+        table = pd.DataFrame(rows, columns=[*labels, *_OF_A_NUMBER, *(["other", "other_se"] if find else [])])
+        return table.assign(ratio=table["other"] / table["printed"]) if find else table
 
     def score(self) -> dict[str, float]:
         """How many printed ``numbers`` were compared and ``matched``, and the median relative ``gap`` from ours."""
-        rows = self.frame().query("kind == 'number' and tolerance.notna()")
+        rows = self.numbers()
         gaps = (rows["recomputed"].astype(float) / rows["printed"].astype(float) - 1).abs()
-        matched = int(rows["verdict"].str.startswith("agrees").sum())
+        matched = int(rows["verdict"].isin(["agrees", "agrees_if_amended"]).sum())
         return {"numbers": len(rows), "matched": matched, "gap": float(gaps.fillna(np.inf).median())}
 
     def power(self, factor: float = 1.5) -> dict[str, float]:
@@ -289,11 +250,11 @@ class Ledger:
         ``scaled`` multiplies each by ``factor``. ``shuffled`` puts each under every other method of its row in turn.
         """
         entries = [entry for entry in self._entries.values() if entry.simulated]
-        rows: dict[tuple[str, str], list[_Entry]] = {}
+        rows: dict[tuple[str, str], list[Entry]] = {}
         for entry in entries:
             rows.setdefault((entry.place, entry.peers or entry.item), []).append(entry)
 
-        def rejected(printed: str, entry: _Entry, factor: float = 1.0) -> bool:
+        def rejected(printed: str, entry: Entry, factor: float = 1.0) -> bool:
             return not any(self._read(printed, value, factor).agrees for value in entry.values)
 
         trials = {
@@ -302,7 +263,22 @@ class Ledger:
         }
         return {name: float(np.mean(found)) if found else math.nan for name, found in trials.items()}
 
-    def frame(self, place: str | None = None) -> pd.DataFrame:
-        """The rows so far: ``COLUMNS``, then whether agreement is ``weak``, and ``place``, ``source`` and ``cell``."""
-        rows = [self._judge(entry) for entry in self._entries.values() if place in (None, entry.place)]
-        return pd.DataFrame(rows, columns=[*COLUMNS, "weak", "place", "source", "cell"])
+
+def _equation_entry(item: str, printed: str, gap: float, **more: Any) -> Entry:
+    return Entry(item=item, kind="equation", printed=printed, read=read_gap, value=gap, place="equations", **more)
+
+
+def _checked(equation: Equation) -> Entry:
+    forms = {"printed": equation.printed, "derived": equation.derived, "amended": equation.amended}
+    return _equation_entry(
+        equation.item,
+        equation.about,
+        equation.gap(),
+        amended={equation.amendment: equation.amended_gap()} if equation.amended else {},
+        omitted=equation.omitted,
+        note=equation.note() if callable(equation.note) else equation.note,
+        forms={role: form[0] for role, form in forms.items() if form},
+    )
+
+
+Ledger = Audit  # its name in the first release's manual

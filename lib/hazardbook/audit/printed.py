@@ -1,5 +1,6 @@
 """Pairing the entries of a printed table with the rows of a study's summary."""
 
+import io
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hazardbook.audit.tolerance import MonteCarlo, Recomputed, last_place
+from hazardbook.audit.tolerance import MonteCarlo, last_place
 from hazardbook.estimation.model.objectives import METHODS
 from hazardbook.samples.files.grid import read_grid
 
@@ -67,6 +68,8 @@ def _column_key(heading: str, summary: pd.DataFrame) -> dict[str, Any]:
 
 
 def _text_table(path: str | Path) -> pd.DataFrame:
+    if "\n" in str(path):
+        return pd.read_csv(io.StringIO(str(path).strip()), dtype=str, keep_default_na=False, skipinitialspace=True)
     try:
         grid = read_grid(path, None, None, None)
     except ValueError as error:
@@ -116,15 +119,28 @@ class Lookup:
         self._measures = {_plain(name): name for name in summary if f"{name}_se" in summary}
         self._indexes: dict[tuple[str, ...], dict[Any, list[dict[str, Any]]]] = {}
 
-    def __call__(self, key: Mapping[str, Any]) -> Recomputed | None:
+    def __call__(self, key: Mapping[str, Any]) -> MonteCarlo | None:
         """None where the study has no such row."""
+        if (row := self._row(key)) is None:
+            return None
+        measure = self._measures[_plain(key["measure"])]
+        return MonteCarlo(float(row[measure]), float(row[f"{measure}_se"]), int(row["used"]))
+
+    def own_labels(self, key: Mapping[str, Any]) -> dict[str, Any]:
+        """A key that the study has, as the study spells it."""
+        row = {**(self._row(key) or key), "measure": self._measures[_plain(key["measure"])]}
+        return {name: row[name] for name in key}
+
+    def _row(self, key: Mapping[str, Any]) -> dict[str, Any] | None:
         if _plain(key.get("measure")) not in self._measures:
             raise ValueError(
                 f"the entry {dict(key)} needs a measure, one of {', '.join(self._measures.values())}; "
                 "put it in the column's heading, or give where={'measure': ...}"
             )
-        names, measure = tuple(name for name in key if name != "measure"), self._measures[_plain(key["measure"])]
+        names = tuple(name for name in key if name != "measure")
         if names not in self._indexes:
+            if absent := [name for name in names if name not in self._summary]:
+                raise ValueError(f"the entry {dict(key)} has the label {absent[0]!r}, which the study lacks")
             index = self._indexes[names] = {}
             plain = {name: {value: _plain(value) for value in set(self._summary[name].dropna())} for name in names}
             for row in self._rows:
@@ -138,4 +154,4 @@ class Lookup:
                 f"the entry {dict(key)} fits several rows of the study, which differ in {', '.join(differ)}; "
                 "give the table a column for that, or name its value in where="
             )
-        return MonteCarlo(float(row[measure]), float(row[f"{measure}_se"]), int(row["used"]))
+        return row

@@ -7,14 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hazardbook._storage import compendium_root
-from hazardbook.audit.ledger import COLUMNS, VERDICTS
+from hazardbook.audit.entries import FIRST_COLUMNS, VERDICTS
 from hazardbook.compendium import build as building
+from hazardbook.compendium.copies import make_copy
+from hazardbook.compendium.executing import Resources
 from hazardbook.compendium.headlines import changed_headlines
-from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
-from hazardbook.compendium.older_copies import own_library, run_with
+from hazardbook.compendium.notebooks import Notebook, notebook_paths
+from hazardbook.compendium.older_copies import own_library, run_command, run_with
 from hazardbook.samples.records import Records
 from hazardbook.simulation.study import Study
+
+_RUNS = {"small": "a small run", "other": "a run at settings that are not the paper's"}
 
 
 def _hand_over(options: Namespace, notebooks: list[Path]) -> None:
@@ -42,13 +45,16 @@ def run(options: Namespace) -> None:
     if record.ledger:
         print(_tally(pd.DataFrame(record.ledger)))
     print(f"The executed notebook, its tables and its figures are in {options.out / record.name}.")
-    if record.exports:
-        print(f"To read them, open {options.out / record.name / record.name}.html.")
+    print(f"To read them, open {options.out / record.name / record.name}.html.")
 
 
 def _tally(rows: pd.DataFrame) -> str:
     counts = rows.groupby(["paper", "kind"], sort=False)["verdict"].value_counts().unstack(fill_value=0)
-    return str(counts.reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None).to_string())
+    runs = set(rows.get("run", ()))
+    warnings = [
+        f"These counts are from {words}, and are not the book's.\n" for run, words in _RUNS.items() if run in runs
+    ]
+    return "".join(warnings) + counts.reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None).to_string()
 
 
 def audit(options: Namespace) -> None:
@@ -59,8 +65,8 @@ def audit(options: Namespace) -> None:
         raise ValueError(f"there is no ledger in {options.out}; `hazardbook build` or `hazardbook run` writes one")
     paths = paths[:1] if paths[0] == candidates[0] else paths  # the whole build's, or else those of single runs
     rows = pd.concat([pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths])
-    if not set(COLUMNS) <= set(rows.columns):
-        raise ValueError(f"{paths[0]} is not a ledger: it needs the columns {', '.join(COLUMNS)}")
+    if not set(FIRST_COLUMNS) <= set(rows.columns):
+        raise ValueError(f"{paths[0]} is not a ledger: it needs the columns {', '.join(FIRST_COLUMNS)}")
     if paper and paper not in set(rows["paper"]):
         raise ValueError(f"the ledger has no paper {options.paper!r}; it has {', '.join(rows['paper'].unique())}")
     print(_tally(rows[rows["paper"] == paper] if paper else rows))
@@ -101,7 +107,13 @@ def replicate(options: Namespace) -> None:
 
 
 def copy(options: Namespace) -> None:
-    if options.folder.exists() and (options.folder.is_file() or any(options.folder.iterdir())):
-        raise ValueError(f"{options.folder} is not empty; choose a new folder, so that nothing is overwritten")
-    building.copy_compendium(compendium_root(), options.folder)
-    print(f"The notebooks are in {options.folder / 'notebooks'}. Run one with `hazardbook run PATH`.")
+    make_copy(options.folder)
+    notebooks = options.folder / "notebooks"
+    print(f"The notebooks are in {notebooks}. Run one with `hazardbook run PATH`.")
+    print(f"For a paper of your own, start from {notebooks / 'template.ipynb'}.")
+
+
+def within(options: Namespace) -> None:
+    if not options.command:
+        raise ValueError("give a command after the folder, such as: hazardbook within mine jupyter lab")
+    raise SystemExit(run_command(own_library(notebook_paths(options.folder)), options.command))

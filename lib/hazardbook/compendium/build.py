@@ -2,10 +2,8 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
@@ -13,10 +11,13 @@ from typing import Any
 
 import nbformat
 
-from hazardbook._storage import PACKAGE, compendium_root
-from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
+from hazardbook._storage import compendium_root, scratch_folder
+from hazardbook.compendium.copies import check_format, copy_compendium
+from hazardbook.compendium.executing import Resources
+from hazardbook.compendium.notebooks import Notebook, notebook_paths
 from hazardbook.compendium.publish import check_writable, publish
-from hazardbook.compendium.record import Record, ledger_csv
+from hazardbook.compendium.record import Record, ledger_files
+from hazardbook.compendium.standalone import standalone_page
 from hazardbook.simulation.executors import connect
 
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
@@ -24,20 +25,6 @@ _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 def notebook_bytes(notebook: dict[str, Any]) -> bytes:
     return (nbformat.writes(nbformat.reads(json.dumps(notebook), as_version=4)) + "\n").encode()
-
-
-def copy_compendium(source: Path, target: Path) -> None:
-    """Lay out what jupyter-book needs, with the library's source where the derivation pages look for it."""
-    skip = shutil.ignore_patterns("__pycache__", "_bundle", ".*")
-    for name in ("book", "notebooks"):
-        shutil.copytree(source / name, target / name, ignore=skip, copy_function=shutil.copyfile)
-    # The pages of a copy quote the source that came with it, whose files may since have moved.
-    library = own if (own := source / "lib" / "hazardbook").is_dir() else PACKAGE
-    shutil.copytree(library, target / "lib" / "hazardbook", ignore=skip, copy_function=shutil.copyfile)
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copyfile(source / name, target / name)
-    for folder in filter(Path.is_dir, target.rglob("*")):  # an installed copy may be read-only
-        folder.chmod(folder.stat().st_mode | 0o700)
 
 
 def _prepare(resources: Resources) -> None:
@@ -58,14 +45,12 @@ def run_notebook(name: str, overrides: Mapping[str, Any], quick: bool, out: Path
     files = {
         **record.files(),
         f"{record.name}.ipynb": notebook_bytes(record.notebook),
+        f"{record.name}.html": standalone_page(record),
+        "tables.xlsx": record.workbook(),
         "provenance.json": json.dumps(record.provenance, indent=1).encode(),
     }
-    if record.exports:
-        from hazardbook.compendium.standalone import standalone_page  # matplotlib is slow to import
-
-        files[f"{record.name}.html"] = standalone_page(record)
     if record.ledger:
-        files["ledger.csv"] = ledger_csv([record])
+        files |= ledger_files([record])
     publish(out, record.name, {f"{record.name}/{path}": content for path, content in files.items()})
     return record
 
@@ -86,12 +71,11 @@ def run_all(
 
 def render(source: Path, records: list[Record]) -> dict[str, bytes]:
     """The site's files. Any warning from Sphinx is an error."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         copy_compendium(source, folder)
         for record in records:
             (folder / "notebooks" / f"{record.name}.ipynb").write_bytes(notebook_bytes(record.notebook))
-        command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", name, "-W", "--keep-going", "-q"]
+        command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(folder), "-W", "--keep-going", "-q"]
         variables = {**os.environ, "PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
         done = subprocess.run(
             command, env=variables, capture_output=True, encoding="utf-8", errors="replace", stdin=subprocess.DEVNULL
@@ -101,7 +85,7 @@ def render(source: Path, records: list[Record]) -> dict[str, bytes]:
                 line for line in done.stderr.splitlines() if "WARNING" in line or "ERROR" in line or "Error" in line
             ]
             raise ValueError(
-                "the site did not build:\n" + "\n".join(problems[:20] or [done.stderr]).replace(f"{name}/", "")
+                "the site did not build:\n" + "\n".join(problems[:20] or [done.stderr]).replace(f"{folder}/", "")
             )
         built = folder / "_build"
         return {
@@ -113,8 +97,9 @@ def render(source: Path, records: list[Record]) -> dict[str, bytes]:
 
 def build(out: Path, quick: bool, resources: Resources, source: Path | None = None) -> list[Record]:
     source = source or compendium_root()
-    check_writable(out, ["html/index.html", "ledger.csv"])
+    check_format(source)
+    check_writable(out, ["html/index.html", "ledger.csv", "ledger.xlsx"])
     records = run_all(source, quick, resources)
     print("building the site", file=sys.stderr)
-    publish(out, "site", {**render(source, records), "ledger.csv": ledger_csv(records)})
+    publish(out, "site", render(source, records) | ledger_files([record for record in records if record.is_paper]))
     return records

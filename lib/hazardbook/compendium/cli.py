@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hazardbook import __version__
+from hazardbook._storage import home
 from hazardbook.compendium import console
 
 
@@ -114,7 +115,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--source", type=Path, metavar="DIR", help="build an edited copy made by `hazardbook copy`")
     sub.add_argument("--check", action="store_true", help="fail if a headline finding differs from the recorded one")
 
-    sub = command("run", "book_commands", "run one notebook, and save it with its tables and figures in DIR/PAPER")
+    sub = command("run", "book_commands", "run one notebook, and save its page, tables and figures in DIR/PAPER")
     sub.add_argument(
         "paper", metavar="PAPER", help="apste, wpp, kmofwe, tlew, efwe, across, your_data, your_law, or a path"
     )
@@ -136,6 +137,10 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("copy", "book_commands", "copy the notebooks and pages to a new folder, for editing")
     sub.add_argument("folder", type=Path, metavar="DIR")
 
+    sub = command("within", "book_commands", "run a program, such as Jupyter, with the library that a copy needs")
+    sub.add_argument("folder", type=Path, metavar="DIR", help="a folder that `hazardbook copy` made")
+    sub.add_argument("command", nargs=argparse.REMAINDER, metavar="COMMAND", help="such as: jupyter lab")
+
     sub = command("cache", "cache_commands", "show the size of the cache of results, or clear it")
     sub.add_argument("--clear", nargs="?", const="all", choices=["all", "old"], help="old: only other versions'")
 
@@ -156,6 +161,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     console.prepare()
+    if os.name == "posix":  # Jupyter and matplotlib, too, need a home
+        os.environ.setdefault("HOME", str(home()))
     options = _parser().parse_args(arguments)
     options.arguments = list(sys.argv[1:] if arguments is None else arguments)
     module, name = options.handler

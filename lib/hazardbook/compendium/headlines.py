@@ -22,7 +22,7 @@ def outcomes(records: list[Record]) -> dict[Key, bool | None]:
     """Whether each chapter's verdict, and each of its headline findings, holds; None if it was not tested."""
     found = {}
     for record in records:
-        if record.audit:
+        if record.is_paper:
             found[record.name, "verdict"] = record.audit["claim"].get("borne_out", True)
             found |= {
                 (record.name, item["key"]): item["holds"] for item in record.audit["findings"] if item["headline"]
@@ -46,11 +46,12 @@ def changed_headlines(records: list[Record]) -> list[str]:
 
 
 def _record_again(names: list[str]) -> None:
-    from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
+    from hazardbook.compendium.executing import Resources
+    from hazardbook.compendium.notebooks import Notebook, notebook_paths
 
     for name in names or [path.stem for path in notebook_paths(compendium_root())]:
         notebook, resources = Notebook.find(name), Resources(os.cpu_count() or 1)
-        if not Record.read(notebook.path).audit:
+        if not Record.read(notebook.path).is_paper:
             continue
         seeds = ({}, *({"seed": seed} for seed in OTHER_SEEDS))
         own, *others = (outcomes([notebook.run(notebook.settings(False, seed), resources)]) for seed in seeds)

@@ -3,19 +3,20 @@
 Their notebooks import modules that are gone. Such a folder carries the package of its time, so that runs the command.
 """
 
+import contextlib
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
+import sysconfig
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import nbformat
 
-from hazardbook._storage import PACKAGE, compendium_root
+from hazardbook._storage import PACKAGE, compendium_root, scratch_folder
 
 _MAIN = (
     "import sys, hazardbook._processes as p; p.end_with({}); "
@@ -56,12 +57,24 @@ def _bundle(folder: Path) -> None:
         nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "notebooks" / f"{name}.ipynb")
 
 
+def run_command(library: Path | None, command: Sequence[str]) -> int:
+    """Run any program so that it, and every kernel that it starts, imports that package in place of this one."""
+    scripts = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+    if not (program := shutil.which(command[0], path=scripts)):
+        raise ValueError(f"there is no program {command[0]!r} on the PATH")
+    variables = dict(os.environ)
+    with scratch_folder() as folder:
+        if library:
+            print(f"This copy is from an earlier release, so it runs with its own {library}.", file=sys.stderr)
+            shutil.copytree(library, folder / "hazardbook", ignore=shutil.ignore_patterns("__pycache__", "_bundle"))
+            _bundle(folder / "hazardbook" / "_bundle")
+            variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+        process = subprocess.Popen([program, *command[1:]], env=variables)
+        while True:  # Ctrl-C reaches the program too, which decides whether to stop
+            with contextlib.suppress(KeyboardInterrupt):
+                return process.wait()
+
+
 def run_with(library: Path, arguments: Sequence[str]) -> int:
-    print(f"This copy is from an earlier release, so it runs with its own {library}.", file=sys.stderr)
-    with tempfile.TemporaryDirectory() as name:
-        staged = Path(name) / "hazardbook"
-        shutil.copytree(library, staged, ignore=shutil.ignore_patterns("__pycache__", "_bundle"))
-        _bundle(staged / "_bundle")
-        path = os.pathsep.join(filter(None, [name, os.environ.get("PYTHONPATH")]))
-        command = [sys.executable, "-P", "-c", _MAIN.format(os.getpid()), *arguments]
-        return subprocess.run(command, env={**os.environ, "PYTHONPATH": path}).returncode
+    """Have that package run one of our commands."""
+    return run_command(library, [sys.executable, "-P", "-c", _MAIN.format(os.getpid()), *arguments])

@@ -14,7 +14,8 @@ def current_files(root: Path) -> dict[str, bytes]:
     records = {path.stem: Record.read(path) for path in notebook_paths(root)}
     rows = ["| paper | its claim | what to use |", "|---|---|---|"]
     for name, record in records.items():
-        if claim := record.audit.get("claim"):
+        if record.is_paper:
+            claim = record.audit["claim"]
             verdict = "holds" if claim["holds"] else claim["otherwise"]
             link = f"[{record.title.partition(':')[0]}](notebooks/{name}.ipynb)"
             rows.append(f"| {link} | {claim['text']} **It {verdict}.** | {claim['advice']} |")

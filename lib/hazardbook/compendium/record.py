@@ -10,10 +10,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hazardbook.audit.ledger import COLUMNS
-from hazardbook.report.tables import csv_bytes
+from hazardbook.audit.entries import COLUMNS
+from hazardbook.report.workbook import workbook
 
 NEWEST_FORMAT = 2
+TEMPLATE = "template"  # the one notebook whose paper is invented
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,23 @@ class Record:
         """The claim and the findings; empty for a notebook that audits no paper."""
         return self.items.get("verdict", {})
 
+    @property
+    def is_paper(self) -> bool:
+        return bool(self.audit) and self.name != TEMPLATE
+
+    @property
+    def run(self) -> str:
+        """Whether this is the paper's "full" study, a "small" run of it, or a run at "other" settings."""
+        return "full" if self.audit["full_size"] else "small" if self.audit.get("judged", True) else "other"
+
     @cached_property
     def ledger(self) -> list[dict[str, str]]:
-        return list(csv.DictReader(io.StringIO(self.audit.get("csv", ""))))
+        return [row | {"run": self.run} for row in csv.DictReader(io.StringIO(self.audit.get("csv", "")))]
 
     @property
     def title(self) -> str:
-        first = next(cell for cell in self.notebook["cells"] if cell["cell_type"] == "markdown")
-        return "".join(first["source"]).splitlines()[0].lstrip("# ")
+        texts = ("".join(cell["source"]) for cell in self.notebook["cells"] if cell["cell_type"] == "markdown")
+        return next(texts, "").partition("\n")[0].lstrip("# ") or self.name
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -68,7 +78,7 @@ class Record:
         files = {}
         for name, item in self.items.items():
             if item["kind"] != "ledger":
-                files[f"{item['kind']}s/{name}.csv"] = csv_bytes(item["csv"])
+                files[f"{item['kind']}s/{name}.csv"] = item["csv"].encode()
             if item["png"]:
                 files[f"figures/{name}.png"] = base64.b64decode("".join(item["png"]))
             if "tex" in item:
@@ -77,14 +87,19 @@ class Record:
                 files[f"figures/{name}.pdf"] = base64.b64decode(item["pdf"])
         return files
 
+    def workbook(self) -> bytes:
+        """A sheet for each table."""
+        return workbook({name: item["csv"] for name, item in self.items.items() if item["kind"] == "table"})
+
     @property
     def exports(self) -> bool:
         return any("tex" in item or "pdf" in item for item in self.items.values())
 
 
-def ledger_csv(records: list[Record]) -> bytes:
+def ledger_files(records: list[Record]) -> dict[str, bytes]:
+    """The ledger for programs, and for spreadsheets."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore", lineterminator="\n")
+    writer = csv.DictWriter(text, [*COLUMNS, "run"], extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(row for record in records for row in record.ledger)
-    return csv_bytes(text.getvalue())
+    return {"ledger.csv": text.getvalue().encode(), "ledger.xlsx": workbook({"ledger": text.getvalue()})}

@@ -1,27 +1,22 @@
-"""Store fresh quick outputs in the notebooks and the README: python -m hazardbook.compendium.refresh [NAME]..."""
+"""Store fresh outputs in the notebooks and the README: python -m hazardbook.compendium.refresh [NAME]..."""
 
+import os
 import sys
 
 from hazardbook._storage import compendium_root, write_atomically
 from hazardbook.compendium.build import notebook_bytes
-from hazardbook.compendium.notebooks import Notebook, Resources, notebook_paths
+from hazardbook.compendium.executing import Resources
+from hazardbook.compendium.notebooks import Notebook, notebook_paths
 from hazardbook.compendium.readme import current_files
 
 
 def refresh(notebook: Notebook) -> None:
-    executed = notebook.run(notebook.settings(True, {}), Resources(1), reuse=False).notebook
-    executed["metadata"]["hazardbook"] = {"quick": notebook._written()}  # by which a later edit is recognised
-    executed["cells"] = [
-        cell for cell in executed["cells"] if "injected-parameters" not in cell["metadata"].get("tags", ())
-    ]
-    code = [cell for cell in executed["cells"] if cell["cell_type"] == "code"]
-    for count, cell in enumerate(code, 1):
-        for holder in (cell, *cell["outputs"]):
-            if "execution_count" in holder:
-                holder["execution_count"] = count
-    for number, cell in enumerate(executed["cells"]):
+    record = notebook.as_it_stands(Resources(int(os.environ.get("HAZARDBOOK_WORKERS") or os.cpu_count() or 1)))
+    if record.warnings:
+        raise SystemExit(f"{notebook.name} is not stored, because it warns:\n{''.join(record.warnings)}")
+    for number, cell in enumerate(record.notebook["cells"]):
         cell["id"] = f"cell-{number}"
-    write_atomically(notebook.path, notebook_bytes(executed))
+    write_atomically(notebook.path, notebook_bytes(record.notebook))
 
 
 if __name__ == "__main__":

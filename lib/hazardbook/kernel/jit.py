@@ -1,50 +1,18 @@
-"""Numba compilation with a disk cache that can be neither stale nor fatal."""
+"""Numba compilation."""
 
 import contextlib
-import hashlib
-import pickle
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from hazardbook._storage import cache_root, kernel_version
 
 _FOLDER = cache_root() / "kernels" / kernel_version()
 _njit: Any = numba.njit  # its type stubs lack the options used here
 
-
-class _CheckedFile(IndexDataCacheFile):
-    """Machine code that is damaged still loads, and then crashes the process; so it is stored behind a checksum."""
-
-    def _save_data(self, name: str, data: Any) -> None:
-        content = self._dump(data)
-        with self._open_for_write(self._data_path(name)) as file:
-            file.write(hashlib.sha256(content).digest() + content)
-
-    def _load_data(self, name: str) -> Any:
-        stored = Path(self._data_path(name)).read_bytes()
-        if hashlib.sha256(stored[32:]).digest() != stored[:32]:
-            raise ValueError("the compiled code is damaged")
-        return pickle.loads(stored[32:])
-
-
-class _ForgivingCache(FunctionCache):
-    """A damaged entry is compiled again, and a full or read-only disk costs only time."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise ValueError("NUMBA_DISABLE_JIT is set, but hazardbook's solver runs only when compiled; unset it")
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -55,15 +23,8 @@ def inner(function: Callable[..., Any]) -> Any:
 def entry(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk."""
     dispatcher: Any = _njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
-    try:
-        with contextlib.suppress(OSError, RuntimeError):
-            _FOLDER.mkdir(parents=True, exist_ok=True)
-            cache = _ForgivingCache(function)
-            cache._cache_file.__class__ = _CheckedFile
-            if Path(cache.cache_path).is_relative_to(_FOLDER):
-                dispatcher._cache = cache
-    finally:
-        config.CACHE_DIR = usual
+    with contextlib.suppress(Exception):  # if the disk refuses or Numba changes, each process compiles for itself
+        from hazardbook.kernel.disk_cache import attach
+
+        attach(dispatcher, function, _FOLDER)
     return dispatcher

@@ -1,1 +1,1 @@
-"""For each paper: its formulas and procedures as printed, its study and its checks. Misprints live only here."""
+"""For each paper: its formulas and procedures as printed, and their checks. Misprints live only here."""

@@ -1,4 +1,4 @@
-"""Numbered tables and figures in a notebook.
+"""Lettered tables and figures in a notebook.
 
 Each also carries its data in the output's metadata, under "hazardbook". So an executed notebook is the whole record of
 a run: the site, the CSV files and the ledger are all read from it.
@@ -10,6 +10,7 @@ import re
 import textwrap
 from collections.abc import Mapping
 from html import escape
+from string import ascii_uppercase
 from typing import Any
 
 import matplotlib
@@ -18,12 +19,25 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from hazardbook.report import style
+from hazardbook.report.drawn import outline, plotted_values
 from hazardbook.report.export import latex_table
-from hazardbook.report.plots import plotted_values
 from hazardbook.report.tables import Format, Html, csv_text, html_table, merge_errors
 
 FORMAT = 2  # of the metadata
-_numbers: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}  # by name, so that a cell run again keeps its number
+_shown: dict[str, list[str]] = {"Table": [], "Figure": []}  # by name, so that a cell run again keeps its letter
+
+
+def restart_lettering() -> None:
+    for names in _shown.values():
+        names.clear()
+
+
+def _lettered(kind: str, name: str) -> str:
+    """Ours have letters, so that "Table 2" can only be the paper's."""
+    if name not in _shown[kind]:
+        _shown[kind].append(name)
+    rounds, place = divmod(_shown[kind].index(name), 26)
+    return f"{kind} {ascii_uppercase[place] * (rounds + 1)}"
 
 
 def emit(bundle: dict[str, str], options: Mapping[str, Any] | None = None, **record: Any) -> None:
@@ -35,21 +49,27 @@ def inline(text: str) -> Html:
     return Html(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
 
 
-def _caption(kind: str, name: str, caption: str) -> str:
+def _caption(kind: str, name: str, caption: str, heading: str = "") -> str:
     """The site fills the empty span with links to the code, the CSV file and the notebook."""
     if not re.fullmatch("[a-z0-9-]+", name):
         raise ValueError(f"the name of a table or figure takes lower-case letters, digits and hyphens, not {name!r}")
-    number = _numbers[kind].setdefault(name, len(_numbers[kind]) + 1)
     links = f'<span class="hb-links" data-name="{name}"></span>'
-    return f'<p class="hb-caption" id="{name}"><b>{kind} {number}.</b> {inline(caption)} {links}</p>'
+    return f'<p class="hb-caption" id="{name}"><b>{heading or _lettered(kind, name)}.</b> {inline(caption)} {links}</p>'
 
 
 def show_table(
-    name: str, table: str, data: pd.DataFrame, caption: str, folded: bool, source: str = "", **more: Any
+    name: str,
+    table: str,
+    data: pd.DataFrame,
+    caption: str,
+    folded: bool,
+    source: str = "",
+    heading: str = "",
+    **more: Any,
 ) -> None:
     if folded:
         table = f"<details><summary>Show the table</summary>{table}</details>"
-    html = f'<div class="hb-block">{_caption("Table", name, caption)}{table}</div>'
+    html = f'<div class="hb-block">{_caption("Table", name, caption, heading)}{table}</div>'
     emit({"text/html": html}, kind="table", name=name, source=source, csv=csv_text(data), **more)
 
 
@@ -68,7 +88,15 @@ def show_figure(
     data = getattr(figure, "data", None) if data is None else data
     csv = csv_text(plotted_values(figure) if data is None else data, "%.5g")
     emit({"text/html": f'<div class="hb-block hb-above">{_caption("Figure", name, caption)}</div>'})
-    emit({"image/png": image}, kind="figure", name=name, source=source, alt=alt, csv=csv, **more)
+    emit(
+        {"image/png": image, "text/plain": outline(figure)},
+        kind="figure",
+        name=name,
+        source=source,
+        alt=alt,
+        csv=csv,
+        **more,
+    )
 
 
 def show(
@@ -82,7 +110,7 @@ def show(
     data: pd.DataFrame | None = None,
     export: bool = False,
 ) -> None:
-    """In a notebook, show a table or a figure under its number and caption, or show Markdown text.
+    """In a notebook, show a table or a figure under its letter and caption, or show Markdown text.
 
     Args:
         thing: A DataFrame, whose column ``x_se`` is set in brackets after ``x``; a figure; or text.
@@ -92,7 +120,7 @@ def show(
         formats: For any column, a format such as ".1%", or a function.
         folded: Hide a long table until it is asked for.
         data: A figure's CSV file, if not the points that it draws.
-        export: Have ``hazardbook run`` save it as LaTeX or PDF too, and the whole run as one HTML page.
+        export: Have ``hazardbook run`` save it as LaTeX or PDF too.
     """
     if isinstance(thing, str):
         emit({"text/markdown": textwrap.dedent(thing).strip("\n")})

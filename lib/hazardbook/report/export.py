@@ -1,12 +1,13 @@
 """An estimator comparison as a paper would print it, and as a file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from hazardbook._storage import write_atomically
-from hazardbook.report.tables import Format, csv_bytes, csv_text, figures, merge_errors
+from hazardbook.report.tables import Format, csv_text, figures, merge_errors
+from hazardbook.report.workbook import workbook
 
 _TEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
@@ -49,12 +50,17 @@ def latex_table(table: pd.DataFrame, formats: Mapping[str, Format] | None = None
     return "\n".join([rf"\begin{{tabular}}{{{'l' * shown.shape[1]}}}", *body, r"\end{tabular}", ""])
 
 
+_WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
+    ".csv": lambda table: csv_text(table).encode(),
+    ".xlsx": lambda table: workbook({"table": csv_text(table)}),
+    ".tex": lambda table: latex_table(table).encode(),
+}
+
+
 def export(table: pd.DataFrame, path: str | Path) -> None:
-    """Write a table as ``.csv``, at full precision, or as ``.tex``, with each Monte Carlo error in brackets."""
+    """Write a table as ``.csv`` or ``.xlsx``, at full precision, or as ``.tex``, with each error in brackets."""
     path = Path(path)
-    if path.suffix.lower() not in (".csv", ".tex"):
-        raise ValueError(f"the file's name must end in .csv or .tex, not {path.name!r}")
+    if path.suffix.lower() not in _WRITERS:
+        raise ValueError(f"the file's name must end in .csv or .tex, or .xlsx for a spreadsheet, not {path.name!r}")
     labelled = table.reset_index(drop=not any(table.index.names) and table.index.dtype.kind == "i")
-    write_atomically(
-        path, csv_bytes(csv_text(labelled)) if path.suffix.lower() == ".csv" else latex_table(labelled).encode()
-    )
+    write_atomically(path, _WRITERS[path.suffix.lower()](labelled))

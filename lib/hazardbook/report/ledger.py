@@ -7,22 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
-from hazardbook.audit import equations, ledger, printed
-from hazardbook.audit.ledger import CONSEQUENCES, Claim, Consequence, Finding
+from hazardbook.audit import equations, printed
+from hazardbook.audit.findings import CONSEQUENCES, Claim, Consequence, Finding
+from hazardbook.audit.ledger import RUN_AGAIN, Audit
 from hazardbook.report import style, verdicts
 from hazardbook.report.blocks import emit
 from hazardbook.report.plots import agreement
 
 _SURE = 3.0  # standard errors between a result and its limit, within which a comparison is not decided
+_BOX = "hazardbook-verdict"
 
 
 @dataclass(frozen=True, repr=False)
 class Audited:
     """A printed table beside its recomputation. A notebook shows it, and so does ``print``."""
 
-    _ledger: ledger.Ledger
+    _ledger: Audit
     _place: str
     _caption: str
     _folded: bool
@@ -42,7 +45,7 @@ class Audited:
         verdicts.comparison(self._ledger, self._place, self._caption, self._folded, self.missing)
 
 
-class Ledger(ledger.Ledger):
+class Ledger(Audit):
     """The audit of one paper: its printed numbers, equations and conclusions, each with a computed verdict.
 
     Args:
@@ -57,7 +60,7 @@ class Ledger(ledger.Ledger):
         self, paper: str = "paper", printed_replications: int = 1000, comparisons: int = 0, settings: Any = None
     ) -> None:
         super().__init__(paper, printed_replications, comparisons)
-        self._settings, self._box = settings, f"hazardbook-verdict-{paper}"
+        self._settings, self._box = settings, _BOX
         self._list: dict[str, Any] = {}
 
     def table(
@@ -80,7 +83,7 @@ class Ledger(ledger.Ledger):
 
         Args:
             title: Such as "Table 2". Auditing a title again replaces its rows.
-            printed_table: A CSV file, or a DataFrame of text, with trailing zeros kept.
+            printed_table: A CSV file, the text of one, or a DataFrame of text, with trailing zeros kept.
             summary: From :func:`performance`; or None, if the text describes nothing that can be run.
             where: Labels, or the ``measure``, that hold for the whole table.
             columns: For any heading, a dict of what it stands for; or None to leave that column out.
@@ -98,10 +101,11 @@ class Ledger(ledger.Ledger):
             (entry, {change: value for change, find in lookups.items() if (value := find(entry.key)) is not None})
             for entry in printed.entries(printed_table, next(iter(studies.values())), where or {}, columns or {})
         ]
-        self._forget(lambda entry: entry.place == place)
+        self._begin_table(place, title)
         for entry, values in found:
             if values:
                 row = ", ".join(f"{name} = {value}" for name, value in entry.row.items())
+                key = lookups[next(iter(values))].own_labels(entry.key)
                 self.number(
                     f"{title}, {item(entry.key) if item else ', '.join(filter(None, [row, entry.column]))}",
                     entry.text,
@@ -110,6 +114,7 @@ class Ledger(ledger.Ledger):
                     cell=(entry.row, entry.column),
                     amended=values,
                     peers=repr([pair for pair in entry.key.items() if pair[0] != "method"]),
+                    key=key,
                 )
         return Audited(self, place, caption or f"{title}.", folded, len(found) - len(self.frame(place)))
 
@@ -124,10 +129,10 @@ class Ledger(ledger.Ledger):
     def show(self, place: str, caption: str = "", folded: bool = True) -> None:
         """In a notebook, show the "equations", the "conclusions", or the numbers that were entered at one place.
 
-        "findings" keeps a place for them, above the checks that they rest on, which ``close`` fills in.
+        "findings" keeps a place for them, above the checks that they rest on, which ``judge`` fills in.
         """
         if place == "findings":
-            self._list = {"display_id": f"{self._box}-findings"}
+            self._list = {"display_id": f"hazardbook-findings-{self.paper}"}
             emit({"text/html": "<p>The findings appear here once the notebook has run.</p>"}, self._list)
         elif place in ("equations", "conclusions"):
             getattr(verdicts, place)(self, folded)
@@ -176,20 +181,52 @@ class Ledger(ledger.Ledger):
         """Whether a simulated value is above a limit; None if it is within three standard errors of it."""
         return bool(value > limit) if abs(value - limit) > _SURE * error else None
 
-    def open(self, offer: str, claim: str, verdict: str, reason: str, advice: str) -> None:
-        """Keep a place at the top of a chapter for its verdict, such as "holds" or "is not established"."""
+    @staticmethod
+    def verdict_here() -> None:
+        """Keep a place at the top of a notebook, which ``judge`` fills in once everything has run."""
+        if get_ipython():
+            _keep_place(_BOX)
+
+    def judge(
+        self, check: Callable[[], Any], *, offer: str, claim: str, verdict: str, reason: str, advice: str
+    ) -> None:
+        """Fill in the findings, and the verdict on the paper if ``check()`` bears it out.
+
+        Args:
+            check: Returns True, False, or None for too close to tell. It is called only in the paper's full study.
+            offer: What the paper contributes.
+            claim: What it says that it shows.
+            verdict: Completes "The claim", such as "holds" or "is not established".
+            reason: Why, in a sentence or two.
+            advice: What a reader should use.
+        """
         self.claim = Claim(claim, verdict == "holds", reason, verdict, offer, advice, None)
-        emit({"text/html": "<p>The verdict appears here once the notebook has run.</p>"}, {"display_id": self._box})
+        self.close(check)
+
+    def open(self, offer: str, claim: str, verdict: str, reason: str, advice: str) -> None:
+        """With ``close``, another way to do what ``verdict_here`` and ``judge`` do, with the words at the top."""
+        self.claim = Claim(claim, verdict == "holds", reason, verdict, offer, advice, None)
+        self._box = f"{_BOX}-{self.paper}"
+        _keep_place(self._box)
 
     def close(self, check: Callable[[], Any]) -> None:
-        """Fill in the verdict, if ``check()`` bears it out, and show the findings."""
+        """Fill in what ``open`` began."""
         if self.claim is None:
             raise ValueError("close goes with open, which states the paper's claim")
+        if not self._entries and not self.findings:
+            raise ValueError(f"the ledger of {self.paper} has nothing to judge; {RUN_AGAIN}")
         outcome = check() if self._tested(False) else None
         self.claim = self.claim._replace(borne_out=None if outcome is None else bool(outcome))
-        verdicts.verdict(self, self._settings, {"display_id": self._box, "update": True})
+        shown = verdicts.verdict(self, self._settings, {"display_id": self._box, "update": True})
         there = self._list and {**self._list, "update": True}
         if self._tested(True):
-            verdicts.findings(self, there)
+            shown += verdicts.findings(self, there)
         else:
             emit({"text/html": "<p>These are not the paper's settings, so no finding is tested.</p>"}, there)
+        # nbval cannot see an output that is filled in later, so their words are repeated here, out of sight.
+        words = re.sub("<[^>]*>", "", shown.replace("</p>", "\n"))
+        emit({"text/html": '<p><a href="#verdict">The verdict</a> is now filled in.</p>', "text/plain": words})
+
+
+def _keep_place(name: str) -> None:
+    emit({"text/html": "<p>The verdict appears here once the notebook has run.</p>"}, {"display_id": name})

@@ -1,17 +1,14 @@
 """Plots that more than one chapter needs, and the numbers behind any figure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection, PolyCollection, QuadMesh
-from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
 from hazardbook._types import Array
-from hazardbook.audit.ledger import Ledger
+from hazardbook.audit.ledger import Audit
 from hazardbook.laws.law import Law
 from hazardbook.report.style import BLACK, GREY, VERDICT_COLOURS, panels, shared_legend
 from hazardbook.samples.lifetimes import Lifetimes, survival_steps
@@ -48,7 +45,7 @@ def draw_survival_steps(
     axes.step(times, [1, *survival[keep], survival.min(initial=1)], label=name, **options)
 
 
-def agreement(ledger: Ledger, groups: Mapping[str, Sequence[str]], log: bool = True) -> Figure:
+def agreement(ledger: Audit, groups: Mapping[str, Sequence[str]], log: bool = True) -> Figure:
     """Recomputed against printed numbers, with a panel for each titled group of places."""
     rows = ledger.frame()
     rows = rows[rows["tolerance"].notna() & (rows["kind"] == "number")]
@@ -76,44 +73,3 @@ def agreement(ledger: Ledger, groups: Mapping[str, Sequence[str]], log: bool = T
         axes.plot(ends, ends, color=GREY, linestyle="-", linewidth=0.8, zorder=0, scalex=False)
     shared_legend(figure)
     return figure
-
-
-def _series(axes: Axes) -> Iterator[tuple[Any, Any]]:
-    for line in axes.lines:
-        yield line.get_label(), line.get_xydata()
-    for bar in axes.containers:
-        if hasattr(bar, "datavalues"):
-            upright = getattr(bar, "orientation", "vertical") == "vertical"
-            centres = [patch.get_center()[0 if upright else 1] for patch in bar]
-            yield bar.get_label(), np.transpose([centres, bar.datavalues][:: 1 if upright else -1])
-    for collection in axes.collections:
-        if isinstance(collection, PathCollection):
-            yield collection.get_label(), collection.get_offsets()
-        elif isinstance(collection, ContourSet):
-            yield from (
-                (f"level {level:g}", path.vertices)
-                for level, path in zip(collection.levels, collection.get_paths(), strict=False)
-            )
-        elif isinstance(collection, PolyCollection):
-            yield from ((collection.get_label(), path.vertices) for path in collection.get_paths())
-    for grid in (*axes.images, *(item for item in axes.collections if isinstance(item, QuadMesh))):
-        yield from (
-            (f"row {i}", list(enumerate(row))) for i, row in enumerate(np.atleast_2d(np.asarray(grid.get_array())))
-        )
-
-
-def plotted_values(figure: Figure) -> pd.DataFrame:
-    """Every point drawn in a figure, so that each figure has a CSV file."""
-    rows = [
-        (
-            number,
-            axes.get_title() or axes.get_ylabel(),
-            label if label and label[0] != "_" else f"series {index}",
-            *point,
-        )
-        for number, axes in enumerate(figure.axes, 1)
-        if axes.get_label() != "<colorbar>"
-        for index, (label, points) in enumerate(_series(axes), 1)
-        for point in np.asarray(points, dtype=float).reshape(-1, 2)
-    ]
-    return pd.DataFrame(rows, columns=["panel", "title", "series", "x", "y"])

@@ -7,9 +7,12 @@ from html import escape
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 VERDICT_MARKS = {"agrees": "✓", "agrees_if_amended": "≈", "disagrees": "✗", "underspecified": "?"}
+WEAK_WORDS = "the tolerance is over half of the printed value"
 Format = str | Callable[[Any], str]
 
 
@@ -26,6 +29,12 @@ def figures(value: float, digits: int = 3) -> str:
     exponent = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
     text = f"{value:.{max(digits - 1 - exponent, 0)}f}" if -5 < exponent < 6 else f"{value:.{digits - 1}e}"
     return text.replace("-", "−")
+
+
+def span(values: ArrayLike, form: str = ".2f") -> str:
+    """The range of some numbers for a sentence, such as "0.65 to 0.69"; or one number, if both ends read alike."""
+    ends = np.nanmin(numbers := np.asarray(values, dtype=float)), np.nanmax(numbers)
+    return " to ".join(dict.fromkeys(format(end, form).replace("-", "−") for end in ends))
 
 
 def with_error(value: float, error: float, digits: int = 3) -> str:
@@ -80,11 +89,11 @@ def verdict_bar(rows: pd.DataFrame) -> Html:
     bar = "".join(
         f'<span class="hb-{verdict}" style="flex:{count}"></span>' for verdict, count in counts.items() if count
     )
-    key = " ".join(
+    key = '<span class="hb-plain"> · </span>'.join(
         f'<span class="hb-count">{verdict_badge(verdict)} {count:,}</span>' for verdict, count in counts.items()
     )
     if weak := int((rows["weak"].astype(str) == "True").sum()):
-        key += f" <span>{weak:,} of the matches {'is' if weak == 1 else 'are'} too imprecise to say much.</span>"
+        key += f'<span class="hb-plain">. </span><span>For {weak:,} of the matches, {WEAK_WORDS}.</span>'
     return Html(f'<div class="hb-bar" aria-hidden="true">{bar}</div><div class="hb-key">{key}</div>')
 
 
@@ -99,9 +108,9 @@ def _inert(value: Any) -> Any:
     return value
 
 
-def csv_bytes(text: str) -> bytes:
-    """Without a byte-order mark, Excel reads UTF-8 in a legacy code page."""
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+def without_guard(text: str) -> str:
+    """A value from one of our CSV files, less any apostrophe that was put before it."""
+    return text[1:] if text[:1] == "'" and _inert(text[1:]) == text else text
 
 
 def csv_text(frame: pd.DataFrame, float_format: str | None = None) -> str:

@@ -7,10 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from hazardbook.audit.ledger import COLUMNS, CONSEQUENCES, Finding, Ledger
-from hazardbook.audit.tolerance import WEAK
+from hazardbook.audit.entries import COLUMNS
+from hazardbook.audit.findings import CONSEQUENCES, Claim, Finding
+from hazardbook.audit.ledger import Audit
 from hazardbook.report.blocks import emit, inline, show, show_table
-from hazardbook.report.tables import VERDICT_MARKS, Html, csv_text, figures, html_table, verdict_badge, verdict_bar
+from hazardbook.report.equations import check_item, check_list
+from hazardbook.report.tables import (
+    VERDICT_MARKS,
+    WEAK_WORDS,
+    Html,
+    csv_text,
+    figures,
+    html_table,
+    verdict_badge,
+    verdict_bar,
+)
 
 WEAK_MARK = "†"
 
@@ -42,11 +53,11 @@ def tally(rows: pd.DataFrame) -> str:
     counts = rows["verdict"].value_counts()
     text = ", ".join(f"{mark} {v.replace('_', ' ')}: {counts[v]}" for v, mark in VERDICT_MARKS.items() if v in counts)
     if weak := int(rows["weak"].sum()):
-        text += f". {WEAK_MARK} marks {weak} weak: the tolerance is over {WEAK:.0%} of the printed value"
+        text += f". {WEAK_MARK} marks {weak} weak: {WEAK_WORDS}"
     return f"{text}."
 
 
-def comparison(ledger: Ledger, place: str, caption: str, folded: bool = True, missing: int = 0) -> None:
+def comparison(ledger: Audit, place: str, caption: str, folded: bool = True, missing: int = 0) -> None:
     """The printed table at ``place``, each entry above its recomputed value and verdict."""
     rows = ledger.frame(place)
     if rows.empty:
@@ -54,29 +65,37 @@ def comparison(ledger: Ledger, place: str, caption: str, folded: bool = True, mi
         return
     caption = f"{caption} Each printed entry stands above ours. {tally(rows)}"
     caption += f" {missing} more have settings that were not run." * bool(missing)
-    show_table(place, html_table(side_by_side(rows)), rows[list(COLUMNS)], caption, folded, rows["source"].iloc[0])
+    markup, source = html_table(side_by_side(rows)), rows["source"].iloc[0]
+    show_table(place, markup, rows[list(COLUMNS)], caption, folded, source, "Printed and recomputed")
 
 
-def _kind_table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str], folded: bool) -> None:
-    shown = rows.assign(verdict=list(map(verdict_badge, rows["verdict"])))
-    shown["evidence"] = shown["recomputed"].astype(str) + " " + shown["note"]
-    markup = html_table(shown[list(columns)].rename(columns=columns))
-    show_table(name, markup, rows[list(COLUMNS)], caption, folded, rows["source"].iloc[0])
+def equations(ledger: Audit, folded: bool = True) -> None:
+    """Those that do not agree, each with its forms. The site fills the empty spans with links to their checks."""
+    if (rows := ledger.frame("equations")).empty:
+        return
+    right = rows["verdict"] == "agrees"
+    items = [
+        check_item(row, f'<span class="hb-check" data-item="{escape(row["item"])}"></span>')
+        for row in rows[~right].to_dict("records")
+    ]
+    others = f"<p>These agree: {escape('; '.join(rows.loc[right, 'item']))}.</p>" * bool(right.any())
+    caption = f"Printed equations against derived ones: {right.sum()} of {len(rows)} agree as they stand."
+    show_table("equations", check_list(items) + others, rows[list(COLUMNS)], caption, folded)
 
 
-def equations(ledger: Ledger, folded: bool = True) -> None:
-    if len(rows := ledger.frame("equations")):
-        caption = f"Equations against derived ones: {sum(rows['verdict'] == 'agrees')} of {len(rows)} agree as printed."
-        _kind_table(rows, "equations", caption, {key: key for key in ("item", "verdict", "printed", "note")}, folded)
+def conclusions(ledger: Audit, folded: bool = False) -> None:
+    if (rows := ledger.frame("conclusions")).empty:
+        return
+    shown = {
+        "conclusion": rows["printed"],
+        "verdict": list(map(verdict_badge, rows["verdict"])),
+        "evidence": rows["recomputed"].astype(str) + " " + rows["note"],
+    }
+    caption = "The paper's conclusions, in paraphrase, each put to a test."
+    show_table("conclusions", html_table(pd.DataFrame(shown)), rows[list(COLUMNS)], caption, folded)
 
 
-def conclusions(ledger: Ledger, folded: bool = False) -> None:
-    if len(rows := ledger.frame("conclusions")):
-        columns = {"printed": "conclusion", "verdict": "verdict", "evidence": "evidence"}
-        _kind_table(rows, "conclusions", "The paper's conclusions, in paraphrase, each put to a test.", columns, folded)
-
-
-def _by_seriousness(ledger: Ledger) -> list[Finding]:
+def _by_seriousness(ledger: Audit) -> list[Finding]:
     return sorted(ledger.findings, key=lambda finding: (CONSEQUENCES.index(finding.consequence), not finding.headline))
 
 
@@ -94,27 +113,36 @@ def fault_count(findings: list[dict[str, Any]]) -> str:
     )
 
 
-def verdict(ledger: Ledger, settings: Any, options: Mapping[str, Any] | None = None) -> None:
-    """The chapter's first screen: what the paper offers and claims, the verdict, and what to use."""
+def _paragraphs(claim: Claim, settings: Any) -> list[tuple[str, str]]:
+    parts = [("What it offers.", claim.offer), ("Its claim.", claim.text)]
+    if settings is not None and not settings.within:
+        return [(settings.departures(), "So this page passes no judgement on the paper."), *parts]
+    if settings is not None and not settings.full:
+        warning = "Its counts are not the book's, and it cannot test the text, which describes the full study."
+        parts.insert(0, (settings.departures(), warning))
+    if claim.borne_out is False:
+        return [*parts, ("No verdict.", "This run does not bear out the book's verdict, so read its text with care.")]
+    lead = "The claim" if claim.borne_out else "In the full study, the claim"
+    return [
+        *parts,
+        (f"{lead} {'holds' if claim.holds else claim.otherwise}.", claim.reason),
+        ("What to use.", claim.advice),
+    ]
+
+
+def verdict(ledger: Audit, settings: Any, options: Mapping[str, Any] | None = None) -> str:
+    """Show and return the chapter's first screen: what the paper offers and claims, the verdict, and what to use."""
     if (claim := ledger.claim) is None:
         raise ValueError(f"the ledger of {ledger.paper} states no claim")
     rows, full, judged = ledger.frame(), settings is None or settings.full, settings is None or settings.within
     found = [finding._replace(holds=_outcome(finding.holds))._asdict() for finding in _by_seriousness(ledger)]
-    words = "holds" if claim.holds else claim.otherwise
-    parts = [("What it offers.", claim.offer), ("Its claim.", claim.text)]
-    if not judged:
-        parts.append(("No verdict.", f"{settings.departures()} So this page passes no judgement on the paper."))
-    elif claim.borne_out is False:
-        parts.append(("No verdict.", "This run does not bear out the book's verdict, so read its text with care."))
-    else:
-        lead = "The claim" if claim.borne_out else "In the full study, the claim"
-        parts += [(f"{lead} {words}.", claim.reason), ("What to use.", claim.advice)]
-    html = "".join(f"<p><b>{lead}</b> {inline(text)}</p>" for lead, text in parts if text)
+    html = "".join(
+        f"<p><b>{escape(lead)}</b> {inline(text)}</p>" for lead, text in _paragraphs(claim, settings) if text
+    )
     if judged:
-        small = "" if full else f" {settings.departures()} The text describes the full study, which it cannot test."
-        html += f'{verdict_bar(rows)}<p class="hb-small">{escape(fault_count(found) + small)}</p>'
+        html += f'{verdict_bar(rows)}<p class="hb-small">{escape(fault_count(found))}</p>'
     emit(
-        {"text/html": f'<div class="hb-verdict" id="verdict">{html}</div>'},
+        {"text/html": f'<blockquote class="hb-verdict hb-math" id="verdict">{html}</blockquote>'},
         options,
         kind="ledger",
         name="verdict",
@@ -124,10 +152,11 @@ def verdict(ledger: Ledger, settings: Any, options: Mapping[str, Any] | None = N
         full_size=full,
         judged=judged,
     )
+    return html
 
 
-def findings(ledger: Ledger, options: Mapping[str, Any] | None = None) -> None:
-    """Every finding, most serious first, with its evidence, consequence and correction."""
+def findings(ledger: Audit, options: Mapping[str, Any] | None = None) -> str:
+    """Show and return every finding, most serious first, with its evidence, consequence and correction."""
     items = []
     for finding in _by_seriousness(ledger):
         tag = {True: finding.consequence, False: "fails in this run", None: "not tested"}[_outcome(finding.holds)]
@@ -135,10 +164,15 @@ def findings(ledger: Ledger, options: Mapping[str, Any] | None = None) -> None:
         remedy = f" <i>Correction:</i> {inline(finding.correction)}" if finding.holds and finding.correction else ""
         title = f"<b>{inline(finding.title)}</b>" if finding.holds else inline(finding.title)
         items.append(
-            f'<li id="finding-{finding.key}"><p>{title} <span class="hb-tag">{tag}</span></p>'
-            f"<p>{inline(finding.evidence)}{remedy}</p></li>"
+            f'<li id="finding-{finding.key}"><p>{title} {tagged(tag)}</p><p>{inline(finding.evidence)}{remedy}</p></li>'
         )
-    emit({"text/html": f'<ol class="hb-findings">{"".join(items)}</ol>'}, options)
+    emit({"text/html": f'<ol class="hb-findings hb-math">{"".join(items)}</ol>'}, options)
+    return "".join(items)
+
+
+def tagged(words: str) -> Html:
+    """The stylesheet draws a frame in place of the brackets."""
+    return Html(f'<span class="hb-tag"><span class="hb-plain">[</span>{words}<span class="hb-plain">]</span></span>')
 
 
 def ambiguities(rows: Any, folded: bool = False) -> None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,37 @@ class Cell:
         uniforms = np.split(1 - np.random.Generator(stream).random((len(replicates), ends[-1])), ends[:-1], axis=1)
         samples = tuple(scheme.observe(law, part) for law, scheme, part in zip(laws, schemes, uniforms, strict=True))
         return Trial(self.law, self.scheme, samples if several else samples[0], replicates, key)
+
+
+def _labelled(name: str, values: Any) -> list[tuple[Any, Any]]:
+    if isinstance(values, Mapping):
+        return list(values.items())
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ValueError(f"{name} must be a list of values, or a dict of them by label, not {values!r}")
+    return [(_label(value), value) for value in values]
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return f"({', '.join(f'{item:g}' if isinstance(item, int | float) else str(item) for item in value)})"
+    return str(value) if isinstance(value, Law) else value
+
+
+def grid(setting: Callable[..., tuple[Any, Any]], /, **axes: Any) -> list[Cell]:
+    """A cell for every combination of some values, with the last axis changing fastest.
+
+    Args:
+        setting: Takes one value from each axis, by name, and returns a law and a scheme.
+        axes: Each is a list of values, or a dict of them by label. Its name becomes a column of the results. In a
+            list, a row of numbers is labelled as "(0.5, 2)".
+    """
+    cells = []
+    for choice in product(*(_labelled(name, values) for name, values in axes.items())):
+        labels, values = ({name: pair[side] for name, pair in zip(axes, choice, strict=True)} for side in (0, 1))
+        if not isinstance(made := setting(**values), tuple) or len(made) != 2:
+            raise ValueError(f"the setting of a grid must return a law and a scheme, not {made!r}")
+        cells.append(Cell(*made, labels))
+    return cells
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,8 +67,10 @@ def execute(tasks: Sequence[Task], workers: int, scheduler: str | None) -> Itera
     elif workers > 1 and len(tasks) > 1:
         from joblib import Parallel, delayed
 
-        tied = {"initializer": end_with, "initargs": (os.getpid(),)}
-        pool = Parallel(workers, "loky", return_as="generator_unordered", batch_size=1, max_nbytes=None, **tied)
+        options: dict[str, Any] = {"initializer": end_with, "initargs": (os.getpid(),)}
+        # No array is shared, so joblib writes nothing to its folder. But it fails on a name that is not ASCII.
+        options |= {"max_nbytes": None, "temp_folder": os.path.abspath(os.sep)}
+        pool = Parallel(workers, "loky", return_as="generator_unordered", batch_size=1, **options)
         yield from pool(delayed(_numbered)(i, task, _versions()) for i, task in enumerate(tasks))
     else:
         yield from enumerate(task() for task in tasks)

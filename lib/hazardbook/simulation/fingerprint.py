@@ -3,6 +3,7 @@
 import dataclasses
 import dis
 import hashlib
+import io
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
@@ -21,6 +22,7 @@ from hazardbook._storage import mathematics_version, paper_version
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _INSTALL_FOLDERS = {"site-packages", "dist-packages"}  # wherever they are, as under pip install --user
+_GLOBAL_GENERATOR = np.random.get_state.__self__  # type: ignore[attr-defined]  # noqa: NPY002
 
 
 @cache
@@ -40,7 +42,7 @@ def _library_version(module_name: str | None) -> str | None:
     top = (module_name or "__main__").partition(".")[0]
     file = getattr(sys.modules.get(top), "__file__", None)
     if module_name and module_name.startswith("hazardbook.papers."):
-        return paper_version(module_name.split(".")[2])
+        return paper_version(module_name)
     if top == "hazardbook" or top in sys.stdlib_module_names:
         return "covered by the environment"
     if top != "__main__" and file and (file.startswith(_INSTALLED) or _INSTALL_FOLDERS & {*Path(file).parts}):
@@ -77,6 +79,12 @@ def _public(namespace: Mapping[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in namespace.items() if isinstance(v, FunctionType) or not k.startswith(("__", "_abc_"))}
 
 
+class _Pickler(cloudpickle.Pickler):
+    def persistent_id(self, thing: Any) -> str | None:
+        """Every SciPy distribution holds NumPy's global generator, whose state differs in each process."""
+        return "the global generator" if thing is _GLOBAL_GENERATOR else None
+
+
 def _parts(thing: Any) -> Any:
     """What identifies an object: bytes, or a list of further objects."""
     if thing is None or isinstance(thing, str | bytes | int | float | complex | range | np.generic):
@@ -111,7 +119,8 @@ def _parts(thing: Any) -> Any:
         return [inner]
     if not _library_version(type(thing).__module__) and hasattr(thing, "__dict__"):
         return [vars(thing)]
-    return bytes(cloudpickle.dumps(thing))
+    _Pickler(pickled := io.BytesIO()).dump(thing)
+    return pickled.getvalue()
 
 
 def fingerprint(*things: Any) -> str:

@@ -9,8 +9,9 @@ from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
 from hazardbook.compendium.record import Record
-from hazardbook.compendium.site.links import code_link, records
+from hazardbook.compendium.site.links import check_link, records
 from hazardbook.report.blocks import inline
+from hazardbook.report.equations import check_item, check_list
 from hazardbook.report.tables import Html, figures, html_table, verdict_badge, verdict_bar
 from hazardbook.report.verdicts import fault_count
 
@@ -19,8 +20,13 @@ def _place_link(record: Record, place: str, text: str) -> Html:
     return Html(f'<a href="../notebooks/{record.name}.html#{place}">{escape(text)}</a>')
 
 
-def _check_link(row: dict[str, str]) -> str:
-    return code_link(row["paper"], row["source"], row["place"])
+def _if_small(papers: list[Record]) -> str:
+    """This stands before any count."""
+    warning = (
+        '<p class="hb-warning">This is not a full build. Its counts come from smaller or other runs, and are not the '
+        "book's. The verdicts are those of the full studies, which it cannot test.</p>"
+    )
+    return warning * any(record.run != "full" for record in papers)
 
 
 def _number(text: str, digits: int) -> str:
@@ -50,7 +56,7 @@ class Generated(SphinxDirective):
 
     @property
     def papers(self) -> list[Record]:
-        return [record for record in self.records.values() if record.audit]
+        return [record for record in self.records.values() if record.is_paper]
 
     def html(self) -> str:
         raise NotImplementedError
@@ -77,11 +83,7 @@ class Verdicts(Generated):
                 f"<p><i>Claim:</i> {inline(claim['text'])} <b>{text}</p>{counts}"
                 f'<p class="hb-small">{fault_count(record.audit["findings"])}</p></div></div>'
             )
-        note = (
-            '<p class="hb-small">This is a quick build. The verdicts are those of the full studies, which it is too '
-            "small to test, and its counts come from wider tolerances.</p>"
-        )
-        return "".join(cards) + note * (not all(record.audit["full_size"] for record in self.papers))
+        return _if_small(self.papers) + "".join(cards)
 
 
 class LedgerTable(Generated):
@@ -94,7 +96,7 @@ class LedgerTable(Generated):
                 "item": _item(record, row),
                 "printed": row["printed"],
                 "recomputed ± tolerance": _recomputed(row),
-                "note": Html(f'{escape(row["note"])} <a href="{_check_link(row)}">check</a>'),
+                "note": Html(f'{escape(row["note"])} <a href="{check_link(record, row)}">check</a>'),
             }
             for record, row in pairs
         )
@@ -109,9 +111,10 @@ class LedgerTable(Generated):
             for key in keys
         )
         return (
-            f'<div id="hb-ledger"><form class="hb-filters">{filters}'
+            f'{_if_small(self.papers)}<div id="hb-ledger"><form class="hb-filters">{filters}'
             '<label>text <input name="text" type="search"></label></form>'
-            '<p><output></output> <a href="../results/ledger.csv" download>Download the ledger as CSV</a></p>'
+            '<p><output></output> Download the ledger <a href="../results/ledger.csv" download>as CSV</a> or '
+            '<a href="../results/ledger.xlsx" download>for a spreadsheet</a>.</p>'
             f'{html_table(table, row_attributes=attributes)}<button type="button" hidden>Show more rows</button></div>'
         )
 
@@ -129,24 +132,22 @@ class Errata(Generated):
             if item["holds"] and item.get("fault", True)
         )
         count = fault_count(record.audit["findings"])
-        return f'<ol class="hb-findings">{items}</ol><p class="hb-small">{count}</p>'
+        return f'{_if_small([record])}<ol class="hb-findings">{items}</ol><p class="hb-small">{count}</p>'
 
 
 class Checks(Generated):
-    """The ledger's rows for some of a paper's items, named one to a line, each with a link to its check."""
+    """Some of a paper's equations, named one to a line; or, with none named, those that the page has not yet shown."""
 
     def html(self) -> str:
-        rows = {row["item"]: row for row in self.records[self.arguments[0]].ledger}
+        record, shown = self.records[self.arguments[0]], self.env.temp_data.setdefault("hazardbook_checks", set())
+        rows = {row["item"]: row for row in record.ledger}
         items = [line.strip() for line in self.content if line.strip()]
         if unknown := [item for item in items if item not in rows]:
-            raise self.error(f"the ledger of {self.arguments[0]} has no item {unknown[0]!r}")
-        lines = (
-            f"<li>{verdict_badge(row['verdict'])} <b>{escape(row['item'])}</b>. "
-            f"{escape(row['note'].replace('Agrees if amended:', 'Amendment:'))} "
-            f'<a href="{_check_link(row)}">See the check</a></li>'
-            for row in map(rows.__getitem__, items)
-        )
-        return f'<ul class="hb-checks">{"".join(lines)}</ul>'
+            raise self.error(f"the ledger of {record.name} has no item {unknown[0]!r}")
+        items = items or [item for item, row in rows.items() if row["kind"] == "equation" and item not in shown]
+        shown.update(items)
+        links = {item: f'<a href="{check_link(record, rows[item])}">See the check</a>' for item in items}
+        return check_list([check_item(rows[item], link) for item, link in links.items()])
 
 
 class Provenance(Generated):

@@ -3,14 +3,17 @@
 import ast
 import contextlib
 import re
+from base64 import b64decode
+from collections.abc import Mapping
 from functools import cache
+from hashlib import sha256
 from html import escape, unescape
 from pathlib import Path
 from typing import Any
 
 from hazardbook.compendium.headlines import recorded
 from hazardbook.compendium.notebooks import notebook_paths
-from hazardbook.compendium.record import Record, ledger_csv
+from hazardbook.compendium.record import Record, ledger_files
 from hazardbook.compendium.site.names import Place, definitions, imports, link_names, modules, source_link
 
 
@@ -22,6 +25,14 @@ def records(source: Path) -> dict[str, Record]:
 def code_link(paper: str, source: str, place: str) -> str:
     """Where a table, figure or check is computed: a function of the package, or the cell that shows it."""
     return source_link(source) if source.partition(":")[0] in modules() else f"../notebooks/{paper}.html#code-{place}"
+
+
+def check_link(record: Record, row: Mapping[str, str]) -> str:
+    """Where a row of the ledger is checked: its own object in the package, or else the cell that entered it."""
+    counts = [str(cell["execution_count"]) for cell in record.notebook["cells"] if cell["cell_type"] == "code"]
+    if row["source"].partition(":")[0] not in modules() and row.get("execution") in counts:
+        return f"../notebooks/{record.name}.html#cell-{counts.index(row['execution'])}"
+    return code_link(record.name, row["source"], row["place"])
 
 
 def _link_cells(body: str) -> str:
@@ -62,6 +73,7 @@ def link_outputs(app: Any, page: str, template: str, context: dict[str, Any], do
         targets = {
             "code": code_link(record.name, item["source"], item["name"]),
             "CSV": f"../results/{record.name}/{item['kind']}s/{item['name']}.csv",
+            "Excel": f"../results/{record.name}/tables.xlsx" * (item["kind"] == "table"),
             "notebook": f"../_sources/notebooks/{record.name}.ipynb",
         }
         anchors = (
@@ -69,15 +81,22 @@ def link_outputs(app: Any, page: str, template: str, context: dict[str, Any], do
         )
         return f'<span class="hb-links">{" · ".join(anchors)}</span>'
 
-    pictures = (item for item in record.items.values() if item["kind"] == "figure")
+    # The site names each image by its digest.
+    pictures = {sha256(b64decode("".join(one["png"]))).hexdigest(): one for one in record.items.values() if one["png"]}
+    rows = {row["item"]: row for row in record.ledger}
+
+    def check(match: re.Match[str]) -> str:
+        return f'<a href="{check_link(record, rows[unescape(match[1])])}">See the check</a>'
 
     def picture(match: re.Match[str]) -> str:
-        item = next(pictures)
+        if not (item := pictures.get(Path(match[1]).stem)):
+            return match[0]
         image = f'<img class="hb-figure dark-light" alt="{escape(item["alt"])}" src="{match[1]}">'
         anchor = f' id="{item["name"]}"' * (item["format"] == 1)  # since then, the caption carries it
         return f'<a{anchor} href="{match[1]}">{image}</a>'
 
     body = re.sub(r'<span class="hb-links" data-name="([\w-]+)"></span>', links, _link_cells(context["body"]))
+    body = re.sub(r'<span class="hb-check" data-item="([^"]*)"></span>', check, body) if rows else body
     body = re.sub(r'<img alt="\.\./_images/[^"]*" src="([^"]*)" />', picture, body)
     context["body"] = re.sub(
         r'<li id="finding-([\w-]+)"><p>.*?(?=</p>)', lambda m: m[0] + _seed_note(record, m[1]), body
@@ -94,7 +113,8 @@ def write_downloads(app: Any, error: Exception | None) -> None:
         for name, data in record.files().items()
         if name.endswith(".csv")
     }
-    for name, content in {**files, "ledger.csv": ledger_csv(found)}.items():
+    files |= {f"{record.name}/tables.xlsx": record.workbook() for record in found}
+    for name, content in (files | ledger_files([record for record in found if record.is_paper])).items():
         path = Path(app.outdir) / "results" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from hazardbook._storage import compendium_root
+from hazardbook.chapters.parameters import existing_file, list_of, text, whole, yes_or_no
+from hazardbook.chapters.settings import NotebookSettings, setting
 from hazardbook.laws.catalogue import as_family
-from hazardbook.papers.settings import NotebookSettings, existing_file, list_of, setting, text, whole
 from hazardbook.samples.files.reading import FileLifetimes, read_lifetimes
 
 
@@ -24,6 +25,7 @@ class Settings(NotebookSettings):
     decimal: str = setting("", text)
     families: tuple[str, ...] = setting((), _families)
     seed: int = setting(0, whole(0))
+    quick: bool = setting(False, yes_or_no)
 
     def read(self) -> FileLifetimes:
         complete = self.event == "none"

@@ -1,0 +1,1 @@
+"""What every chapter needs: its settings, its data, and the steps that they have in common."""
