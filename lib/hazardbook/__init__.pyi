@@ -66,6 +66,7 @@ from .report.comparison import (
 from .report.export import export as export, method_table as method_table
 from .report.fit_plots import plot as plot, plot_ttt as plot_ttt
 from .report.ledger import Ledger as Ledger
+from .report.regret_plot import plot_regret as plot_regret
 from .report.study_plots import plot_errors as plot_errors, plot_ratios as plot_ratios, plot_statuses as plot_statuses
 from .report.style import panels as panels
 from .report.tables import span as span
@@ -84,6 +85,7 @@ from .samples.schemes import (
     TypeII as TypeII,
 )
 from .simulation.design import Cell as Cell, Trial as Trial, grid as grid
+from .simulation.maps import regret as regret, sample_cells as sample_cells
 from .simulation.performance import performance as performance
 from .simulation.study import Study as Study
 from .simulation.summaries import pooled as pooled, ratios as ratios, statuses as statuses

@@ -9,7 +9,8 @@ from hazardbook.audit.tolerance import EQUATION_TOLERANCE, WEAK, MonteCarlo
 
 VERDICTS = ("agrees", "agrees_if_amended", "disagrees", "underspecified")
 FIRST_COLUMNS = ("paper", "item", "kind", "printed", "recomputed", "tolerance", "verdict", "note")  # every ledger's
-COLUMNS = (*FIRST_COLUMNS, "table", "row", "column", "amendment")
+COLUMNS = (*FIRST_COLUMNS, "table", "row", "column", "amendment", "basis", "cause")
+UNEXPLAINED = "unexplained"
 
 
 class Reading(NamedTuple):
@@ -50,6 +51,9 @@ class Entry:
     key: Mapping[str, Any] = field(default_factory=dict)  # the same in a study's terms
     peers: str = ""  # shared by the entries of one table that differ only in their method
     forms: Mapping[str, str] = field(default_factory=dict)  # an equation's TeX
+    fitted: bool = False  # our value comes from a formula fitted to other printed numbers
+    cause: str = ""  # of a miss
+    discounted: bool = False  # a match would be chance
     source: str = ""  # the object or function that made the check, as module:name
     execution: int = 0  # which execution of a notebook's cell entered it
 
@@ -72,6 +76,10 @@ class Entry:
 
     def outcome(self) -> Outcome:
         plain = self.read(self.values[0])
+        if self.discounted:
+            return Outcome(
+                "disagrees", plain._replace(agrees=False), "A match here would be chance, and is not counted."
+            )
         if plain.agrees and self.value is not None:
             return Outcome("agrees", plain)
         for change, value in self.amended.items():
@@ -88,6 +96,9 @@ class Entry:
         verdict, reading, reason, amendment = self.outcome()
         labels, column = self.cell or ({}, "")
         matched = isinstance(reading.shown, float) and reading.agrees
+        missed = self.kind == "number" and verdict == "disagrees"
+        cause = (self.cause.rstrip(".") or UNEXPLAINED) * missed
+        basis = ("fitted" if self.fitted else "rerun") * (self.kind == "number" and verdict.startswith("agrees"))
         return {
             "item": self.item,
             "kind": self.kind,
@@ -95,11 +106,13 @@ class Entry:
             "recomputed": reading.shown,
             "tolerance": reading.tolerance,
             "verdict": verdict,
-            "note": f"{reason} {self.note}".strip(),
+            "note": " ".join(filter(None, [reason, self.note, f"Cause: {cause}." * missed])),
             "table": self.table,
             "row": ", ".join(f"{name} = {value}" for name, value in labels.items()),
             "column": column,
             "amendment": amendment,
+            "basis": basis,
+            "cause": cause,
             "weak": matched and reading.tolerance > WEAK * abs(float(self.printed)),
             "place": self.place,
             "source": self.source,

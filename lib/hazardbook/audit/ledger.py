@@ -20,7 +20,7 @@ from hazardbook.audit.printed import Lookup
 from hazardbook.audit.tolerance import MonteCarlo, Recomputed, last_place, tolerance
 
 _FOR_PAGES = ("weak", "place", "source", "cell", "execution", "printed_tex", "derived_tex", "amended_tex")
-_OF_A_NUMBER = ["table", "row", "column", "amendment", "printed", "recomputed", "tolerance", "verdict"]
+_OF_A_NUMBER = ["item", "table", "row", "column", "amendment", "printed", "recomputed", "tolerance", "verdict"]
 RUN_AGAIN = "a ledger starts empty whenever its own cell is run, so run the cells below that one too"
 
 
@@ -90,13 +90,15 @@ class Audit:
         peers: str = "",
         table: str = "",
         key: Mapping[str, Any] | None = None,
+        fitted: bool = False,
     ) -> None:
         """A printed number. ``place`` names its table on the page, and ``cell`` is (row labels, column) there.
 
         ``table`` is the paper's title for that table, and ``key`` gives the labels that :meth:`numbers` joins on.
         With ``omitted``, ``span`` is the range of values over the readings tried, and the number is underspecified
         only if it lies in that range. Without a span it is so only if it cannot be recomputed at all (NaN).
-        ``recomputed`` is None where only a reconstruction in ``amended`` can be run.
+        ``recomputed`` is None where only a reconstruction in ``amended`` can be run. ``fitted`` says that our
+        value is no rerun, but comes from a formula in other printed numbers; such matches are counted apart.
         """
         last_place(printed)
 
@@ -121,6 +123,7 @@ class Audit:
                 cell=cell,
                 key=key or {},
                 peers=peers,
+                fitted=fitted,
             )
         )
 
@@ -204,11 +207,23 @@ class Audit:
             )
         )
 
+    def _entry(self, item: str) -> Entry:
+        if item not in self._entries:
+            raise ValueError(f"the ledger of {self.paper} has no item {item!r}; {RUN_AGAIN}")
+        return self._entries[item]
+
     def disagrees(self, *items: str) -> bool:
         """Whether each of these items has the verdict *disagrees*."""
-        if missing := [item for item in items if item not in self._entries]:
-            raise ValueError(f"the ledger of {self.paper} has no item {missing[0]!r}; {RUN_AGAIN}")
-        return all(self._entries[item].outcome().verdict == "disagrees" for item in items)
+        return all(entry.outcome().verdict == "disagrees" for entry in list(map(self._entry, items)))
+
+    def explain(self, rows: pd.DataFrame, cause: str, discount: bool = False) -> None:
+        """Give the cause for any of some ``rows``, from ``numbers`` or ``frame``, that are not reproduced.
+
+        A miss without one is called unexplained. With ``discount``, none of the rows counts as a match, since that
+        could only be chance.
+        """
+        for entry in list(map(self._entry, rows["item"])):
+            self._entries[entry.item] = replace(entry, cause=cause, discounted=discount or entry.discounted)
 
     def frame(self, place: str | None = None) -> pd.DataFrame:
         """The rows so far: the columns of ``ledger.csv``, then whether agreement is ``weak``, and more for pages."""

@@ -127,14 +127,14 @@ class Ledger(Audit):
         return equations.gap(printed_form, derived_form, points)
 
     def show(self, place: str, caption: str = "", folded: bool = True) -> None:
-        """In a notebook, show the "equations", the "conclusions", or the numbers that were entered at one place.
+        """In a notebook, show the "equations", the "conclusions", the "causes" of misses, or one place's numbers.
 
         "findings" keeps a place for them, above the checks that they rest on, which ``judge`` fills in.
         """
         if place == "findings":
             self._list = {"display_id": f"hazardbook-findings-{self.paper}"}
             emit({"text/html": "<p>The findings appear here once the notebook has run.</p>"}, self._list)
-        elif place in ("equations", "conclusions"):
+        elif place in ("equations", "conclusions", "causes"):
             getattr(verdicts, place)(self, folded)
         else:
             verdicts.comparison(self, place, caption, folded)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 VERDICT_MARKS = {"agrees": "✓", "agrees_if_amended": "≈", "disagrees": "✗", "underspecified": "?"}
 WEAK_WORDS = "the tolerance is over half of the printed value"
+FITTED_WORDS = "ours is no rerun, but a formula in other printed numbers"
 Format = str | Callable[[Any], str]
 
 
@@ -93,7 +94,9 @@ def verdict_bar(rows: pd.DataFrame) -> Html:
         f'<span class="hb-count">{verdict_badge(verdict)} {count:,}</span>' for verdict, count in counts.items()
     )
     if weak := int((rows["weak"].astype(str) == "True").sum()):
-        key += f'<span class="hb-plain">. </span><span>For {weak:,} of the matches, {WEAK_WORDS}.</span>'
+        key += f'<span class="hb-plain">. </span><span>For {weak:,} of the matches, {WEAK_WORDS}. </span>'
+    if fitted := int((rows.get("basis", pd.Series()) == "fitted").sum()):
+        key += f"<span>For {fitted:,}, {FITTED_WORDS}. </span>"
     return Html(f'<div class="hb-bar" aria-hidden="true">{bar}</div><div class="hb-key">{key}</div>')
 
 

@@ -13,6 +13,7 @@ from hazardbook.audit.ledger import Audit
 from hazardbook.report.blocks import emit, inline, show, show_table
 from hazardbook.report.equations import check_item, check_list
 from hazardbook.report.tables import (
+    FITTED_WORDS,
     VERDICT_MARKS,
     WEAK_WORDS,
     Html,
@@ -23,7 +24,7 @@ from hazardbook.report.tables import (
     verdict_bar,
 )
 
-WEAK_MARK = "†"
+WEAK_MARK, FITTED_MARK = "†", "‡"
 
 
 def _like_printed(value: Any, printed: str, allowed: float) -> str:
@@ -42,7 +43,7 @@ def side_by_side(rows: pd.DataFrame, markup: bool = True) -> pd.DataFrame:
     for row in rows.itertuples():
         labels, column = row.cell or ({"item": row.item}, "printed and recomputed")
         again = _like_printed(row.recomputed, row.printed, row.tolerance)
-        again = f"{again} {VERDICT_MARKS[row.verdict]}{WEAK_MARK * row.weak}"
+        again = f"{again} {VERDICT_MARKS[row.verdict]}{WEAK_MARK * row.weak}{FITTED_MARK * (row.basis == 'fitted')}"
         html = Html(f'{escape(row.printed)}<br><span class="hb-badge hb-{row.verdict}">{escape(again)}</span>')
         line = grid.setdefault(tuple(labels.items()), {key: str(value) for key, value in labels.items()})
         line[column] = html if markup else f"{row.printed} | {again}"
@@ -54,6 +55,8 @@ def tally(rows: pd.DataFrame) -> str:
     text = ", ".join(f"{mark} {v.replace('_', ' ')}: {counts[v]}" for v, mark in VERDICT_MARKS.items() if v in counts)
     if weak := int(rows["weak"].sum()):
         text += f". {WEAK_MARK} marks {weak} weak: {WEAK_WORDS}"
+    if fitted := int((rows["basis"] == "fitted").sum()):
+        text += f". {FITTED_MARK} marks {fitted} where {FITTED_WORDS}"
     return f"{text}."
 
 
@@ -93,6 +96,15 @@ def conclusions(ledger: Audit, folded: bool = False) -> None:
     }
     caption = "The paper's conclusions, in paraphrase, each put to a test."
     show_table("conclusions", html_table(pd.DataFrame(shown)), rows[list(COLUMNS)], caption, folded)
+
+
+def causes(ledger: Audit, folded: bool = False) -> None:
+    if (rows := ledger.frame().query("cause != ''")).empty:
+        return
+    groups = rows.groupby("cause", sort=False)["table"]
+    table = pd.DataFrame({"numbers": groups.size(), "in": groups.agg(lambda titles: ", ".join(titles.unique()))})
+    caption = "The printed numbers that we do not reproduce, by the cause that we infer."
+    show(table.sort_values("numbers", ascending=False, kind="stable"), "causes", caption, folded=folded)
 
 
 def _by_seriousness(ledger: Audit) -> list[Finding]:

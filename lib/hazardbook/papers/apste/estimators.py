@@ -61,6 +61,20 @@ def _sorted_times(batch: Batch) -> Array:
     return np.sort(sample.one_per_unit().times, axis=1)
 
 
+def eliminated(matrices: Array, sums: Array) -> Array:
+    """Solve each system by LU with row pivoting. Unlike LAPACK's, its rounding is the same on every processor."""
+    rows, each, size = np.concatenate([matrices, sums[..., None]], axis=2), np.arange(len(sums)), sums.shape[1]
+    for step in range(size):
+        pivot = step + np.abs(rows[:, step:, step]).argmax(axis=1)
+        rows[each, step], rows[each, pivot] = rows[each, pivot], rows[each, step]
+        factors = rows[:, step + 1 :, step] / rows[:, step, step, None]
+        rows[:, step + 1 :] -= factors[..., None] * rows[:, None, step]
+    solution = np.zeros_like(sums)
+    for step in reversed(range(size)):
+        solution[:, step] = (rows[:, step, -1] - (rows[:, step, :-1] * solution).sum(axis=1)) / rows[:, step, step]
+    return solution
+
+
 @dataclass(frozen=True)
 class Step:
     """One of the paper's procedures, or its "start" alone. The defaults follow the paper's description."""
@@ -73,6 +87,7 @@ class Step:
     intercept: str = "fitted"  # or the equation, "30", "39" or "40", that gives it from the starting beta
     literal: bool = False  # whether (44) and (66) are taken to the letter, not as cases of (18) and (12)
     signed: bool = False  # whether LS1 and WLS are extended to alpha < 1
+    by_lu: bool = False  # whether LS2 solves its singular system by elimination, as a program would
 
     def __post_init__(self) -> None:
         _one_of("method", self.method, (*METHODS, "start"))
@@ -111,6 +126,16 @@ class Step:
         along = _total(psi * (times - s3 * omega)) / _total(psi**2)  # S1 - S2 / b0: all that the data say of either
         return a0 + s3, b0 - along * b0 / (1 + b0**2)
 
+    def rounded_solution(self, times: Array, a0: Array, b0: Array) -> tuple[Array, Array]:
+        """LS2 with (55) solved by elimination. Only rounding errors make that possible, so they decide beta."""
+        psi, eta, omega = (column(_positions(times), a0, b0) for column in _COLUMNS)
+        products = np.stack(
+            [np.hstack([_total(one * other) for other in (psi, eta, omega)]) for one in (psi, eta, omega)], 1
+        )
+        sums = np.hstack([_total(one * times) for one in (psi, eta, omega)])
+        _, s2, s3 = eliminated(products, sums).T
+        return a0 + s3[:, None], b0 + s2[:, None]
+
     def __call__(self, batch: Batch) -> dict[str, Any]:
         """Here "converged" only means real and positive estimates, and "boundary" real ones that are not positive."""
         times, given = _sorted_times(batch), batch.start or {}
@@ -124,7 +149,7 @@ class Step:
             elif self.method in ("ls1", "wls"):
                 a, b = self.regression(times, np.full_like(a, given["alpha"]) if self.given_response else a, b)
             elif self.method == "ls2":
-                a, b = self.shortest_solution(times, a, b)
+                a, b = (self.rounded_solution if self.by_lu else self.shortest_solution)(times, a, b)
         a, b = a[:, 0], b[:, 0]
         return {"alpha": a, "beta": b, "status": np.where((a > 0) & (b > 0), "converged", "boundary")}
 
