@@ -42,6 +42,9 @@ parts:
           - file: book/your-distribution
       - file: book/referee
       - file: book/sixth-paper
+        sections:
+          - file: notebooks/template
+            title: The template
   - caption: Background
     chapters:
       - file: book/censoring
@@ -55,5 +58,6 @@ parts:
       - file: book/coverage
       - file: book/benchmarks
       - file: book/formats
+      - file: book/contributing
       - file: book/status
       - file: book/bibliography

@@ -6,15 +6,23 @@ import re
 import subprocess
 import sys
 import tarfile
+from functools import cache
 
 import pytest
 
 from hazardbook._storage import compendium_root
 from hazardbook.compendium.build import run_notebook
 from hazardbook.compendium.executing import Resources
+from hazardbook.compendium.record import Record
 
+PAPERS = ["apste", "efwe", "kmofwe", "tlew", "wpp"]
 RELEASES = FIRST, SECOND = "0d5aaaa", "bee1f4e"
 LIFETIMES = "hours\n" + "".join(f"{round(3 + 40 * (i / 31) ** 1.4 + i % 3 / 7, 2)}\n" for i in range(1, 31))
+
+
+@cache
+def stored(name):
+    return Record.read(compendium_root() / "notebooks" / f"{name}.ipynb")
 
 
 def run_elsewhere(paper, folder, parameters, edit=("", ""), data=LIFETIMES):
@@ -41,7 +49,7 @@ def run_elsewhere(paper, folder, parameters, edit=("", ""), data=LIFETIMES):
 def released_tree(folder, commit=FIRST):
     done = subprocess.run(["git", "archive", commit], cwd=compendium_root(), capture_output=True)
     if done.returncode:
-        pytest.skip(f"this checkout lacks the release, commit {commit}")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this checkout lacks the release, commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder / "release", filter="data")
     return folder / "release"

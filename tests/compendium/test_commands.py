@@ -34,14 +34,16 @@ def test_run_saves_tables_figures_ledger_and_provenance_for_audit(tmp_path, caps
     run = json.loads((folder / "provenance.json").read_text())
     assert run["parameters"]["seed"] == 5 and run["parameters"]["sample_sizes"] == [10]
     assert {"code", "numpy"} <= set(run["versions"]) and run["hardware"] and run["seconds"] > 0
-    rows = list(csv.DictReader((folder / "ledger.csv").open(encoding="utf-8-sig")))
-    assert list(rows[0]) == ["paper", "item", "kind", "printed", "recomputed", "tolerance", "verdict", "note"]
+    rows = list(csv.DictReader((folder / "ledger.csv").open(encoding="utf-8")))
+    assert list(rows[0])[:8] == ["paper", "item", "kind", "printed", "recomputed", "tolerance", "verdict", "note"]
     capsys.readouterr()
     assert hazardbook("audit", "apste", "--out", tmp_path) == 0
     wrong = next(row for row in rows if row["kind"] == "equation" and row["verdict"] == "disagrees")
-    assert f"{wrong['item']}: disagrees" in capsys.readouterr().out
+    shown = capsys.readouterr().out
+    assert f"{wrong['item']}: disagrees" in shown and shown.startswith("These counts are from a small run")
 
 
+@pytest.mark.slow
 def test_a_users_file_goes_through_the_notebook_as_text(tmp_path):
     path = tmp_path / "<b>pumps.csv"
     path.write_text("$x$ <i>,broke\n" + "".join(f"{t},{int(t < 70)}\n" for t in (12, 25, 31, 40, 48, 55, 70, 70)))
@@ -52,6 +54,7 @@ def test_a_users_file_goes_through_the_notebook_as_text(tmp_path):
     assert "6 failed, 2 censored" in html and "&lt;b&gt;pumps" in html and "$x$ <i>" not in html
 
 
+@pytest.mark.slow
 def test_a_failed_build_keeps_the_site_and_a_users_files_are_never_touched(tmp_path, capsys):
     source, out = tmp_path / "mine", tmp_path / "out"
     assert hazardbook("copy", source) == 0 and (source / "notebooks/kmofwe.ipynb").is_file()
@@ -99,6 +102,7 @@ def test_a_full_disk_leaves_the_old_files(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["apste", "efwe", "kmofwe", "tlew", "wpp", "across"])
 def test_a_replicate_of_every_study_can_be_regenerated(paper, capsys):
     assert hazardbook("replicate", paper) == 0
@@ -127,6 +131,7 @@ def test_bad_input_gets_one_line(arguments, cause, tmp_path, monkeypatch, capsys
     assert cause in message and message.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command, stop", [("build", signal.SIGINT), ("run", signal.SIGKILL)])
 def test_a_stopped_command_leaves_no_process_behind(command, stop, tmp_path):
     arguments = [command, *["kmofwe", "-p", "seed", "9"] * (command == "run"), "--workers", "2", "--out", tmp_path]

@@ -19,7 +19,7 @@ from PIL import Image
 import hazardbook as hb
 from hazardbook._storage import PACKAGE, compendium_root, digest_files, mathematics_version
 from hazardbook.compendium.cli import main
-from hazardbook.compendium.record import Record, ledger_csv
+from hazardbook.compendium.record import Record, ledger_files
 from hazardbook.simulation import executors
 
 LEGACY = {"PYTHONIOENCODING": "cp1252", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "LC_ALL": "C"}
@@ -35,12 +35,13 @@ def run(*command, folder, variables=None, **options):
     return subprocess.run(command, cwd=folder, env=os.environ | (variables or {}), stderr=subprocess.PIPE, **options)
 
 
+@pytest.mark.slow
 def test_a_legacy_code_page_and_a_path_with_braces(tmp_path):
     (folder := tmp_path / "{a}").mkdir()
     shutil.copy(compendium_root() / "notebooks/your_data.ipynb", folder)
     (folder / "a.csv").write_text("time (μs) α\n3\n5\n8\n12\n", encoding="utf-8")
-    (folder / "ledger.csv").write_bytes(ledger_csv([Record.read(compendium_root() / "notebooks/kmofwe.ipynb")]))
-    assert (folder / "ledger.csv").read_bytes().startswith(b"\xef\xbb\xbfpaper,")  # or Excel garbles it
+    ledger = ledger_files([Record.read(compendium_root() / "notebooks/kmofwe.ipynb")])["ledger.csv"]
+    (folder / "ledger.csv").write_bytes(ledger)
     for arguments in (
         ["audit", "kmofwe", "--out", "."],
         ["fit", "a.csv", "--family", "weibull", "--report", "a.html"],
@@ -51,6 +52,7 @@ def test_a_legacy_code_page_and_a_path_with_braces(tmp_path):
     assert (folder / "a.html").is_file() and (folder / "_build/your_data/your_data.ipynb").is_file()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["closed pipe", "full disk"])
 def test_the_report_is_written_whatever_happens_to_standard_output(output, tmp_path):
     (tmp_path / "a.csv").write_text("3 5 8 12")
@@ -98,6 +100,7 @@ def test_a_worker_with_other_packages_is_refused():
         executors._numbered(0, dict, executors._versions() | {"scipy": "0.1"})
 
 
+@pytest.mark.slow
 def test_packages_in_the_user_site_and_spawned_workers(tmp_path):
     site = Path(sysconfig.get_path("purelib", "posix_user", {"userbase": str(tmp_path)}))
     site.parent.mkdir(parents=True)

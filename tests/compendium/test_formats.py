@@ -28,6 +28,19 @@ def test_a_ledger(tmp_path, capsys):
     assert "Eq. (2): disagrees\n  Swapped." in capsys.readouterr().out
 
 
+def test_a_ledger_with_a_byte_order_mark(tmp_path, capsys):
+    (tmp_path / "ledger.csv").write_text(LEDGER, encoding="utf-8-sig")
+    assert main(["audit", "apste", "--out", str(tmp_path)]) == 0
+    assert "Eq. (2): disagrees" in capsys.readouterr().out
+
+
+def test_a_later_copy_is_refused_by_name(tmp_path, capsys):
+    (tmp_path / "hazardbook.json").write_text('{"format": 999}')
+    (tmp_path / "_toc.yml").touch()
+    assert main(["build", "--source", str(tmp_path), "--out", str(tmp_path / "out")]) == 1
+    assert "newer hazardbook" in capsys.readouterr().err
+
+
 def test_an_executed_notebook():
     record = Record("apste", notebook(1))
     assert [row["printed"] for row in record.ledger] == ["0.50", "$F$"]

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from chapters import PAPERS, stored
 from hazardbook._storage import compendium_root
 from hazardbook.audit.entries import VERDICTS
 from hazardbook.compendium import headlines
@@ -15,11 +16,6 @@ from hazardbook.compendium.notebooks import Notebook, notebook_paths
 from hazardbook.compendium.record import Record
 
 PATHS = notebook_paths(compendium_root())
-PAPERS = ["apste", "efwe", "kmofwe", "tlew", "wpp"]
-
-
-def stored(name):
-    return Record.read(compendium_root() / "notebooks" / f"{name}.ipynb")
 
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
@@ -43,12 +39,29 @@ def test_every_row_and_finding_has_a_place_on_its_page(paper):
     assert {entry["place"] for entry in (*record.ledger, *shown)} <= set(record.items)
 
 
-@pytest.mark.parametrize("paper", PAPERS)
-def test_the_parameters_cell_holds_every_setting(paper):
+@pytest.mark.parametrize("paper", [*PAPERS, "across", "your_law", "template"])
+def test_the_parameters_cell_holds_every_setting_at_full_size(paper):
     notebook = Notebook.find(paper)
-    full = notebook.settings(False, {})
-    assert full.is_full_size() and notebook.settings(True, {}).replications < full.replications
-    assert set(notebook._written()) == set(full.as_parameters()) >= {"replications", "seed", "sample_sizes"}
+    full, quick = notebook.settings(False, {}), notebook.settings(False, {"quick": True})
+    assert full.is_full_size() and quick.within and quick.replications < full.replications
+    assert set(notebook.parameters()) >= set(full.as_parameters()) >= {"quick", "replications", "seed", "sample_sizes"}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_stored_run_is_the_full_one_with_its_verdict_first(paper):
+    record = stored(paper)
+    assert record.run == "full" and record.audit["claim"]["borne_out"]
+    assert all(finding["holds"] for finding in record.audit["findings"])
+    assert record.notebook["cells"][1]["outputs"][0]["metadata"]["hazardbook"]["name"] == "verdict"
+
+
+def test_the_stored_headlines_are_the_recorded_ones():
+    assert headlines.changed_headlines(list(map(stored, PAPERS))) == []
+
+
+@pytest.mark.parametrize("paper", [*PAPERS, "across"])
+def test_a_cell_fits_on_a_screen(paper):
+    assert max(len(cell["source"]) for cell in stored(paper).notebook["cells"] if cell["cell_type"] == "code") <= 50
 
 
 @pytest.mark.parametrize("paper", [*PAPERS, "across", "your_law"])
@@ -74,13 +87,17 @@ def papermill(output, *parameters):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_plain_papermill_refuses_a_misspelt_name(tmp_path):
     done = papermill(tmp_path / "out.ipynb", "-p", "replicatons", "10")
     assert done.returncode and "Did you mean 'replications'" in done.stderr
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_settings_that_the_paper_did_not_print(tmp_path):
-    done = papermill(tmp_path / "out.ipynb", "-p", "replications", "2e1", "-p", "sample_sizes", "[33]")
+    done = papermill(
+        tmp_path / "out.ipynb", "-p", "replications", "2e1", "-p", "quick", "True", "-p", "sample_sizes", "[33]"
+    )
     assert done.returncode == 0, done.stderr
     record = Record.read(tmp_path / "out.ipynb")
     assert len(record.ledger) < len(stored("apste").ledger) / 2
@@ -88,7 +105,7 @@ def test_plain_papermill_runs_settings_that_the_paper_did_not_print(tmp_path):
 
 
 def test_the_guard_names_a_headline_that_changes(tmp_path, monkeypatch):
-    records = [stored("apste")]
+    records = [Record.read(compendium_root() / "notebooks/apste.ipynb")]
     for item in records[0].audit["findings"]:
         item["holds"] = True
     records[0].audit["claim"]["borne_out"] = True
@@ -124,6 +141,7 @@ def test_a_bad_law_is_refused_before_any_work(values, cause):
         Notebook.find("your_law").settings(True, values)
 
 
+@pytest.mark.slow
 def test_a_new_law_leaves_a_page_and_files_for_a_manuscript(tmp_path):
     (tmp_path / "table.csv").write_text("set,n,parameter,MLE mean\n1,200,a,2.0\n1,200,b,9.00\n")
     (tmp_path / "<b>shares.csv").write_text("0.2\n0.35\n0.4\n0.5\n0.55\n0.7\n0.8\n")

@@ -19,7 +19,18 @@ from hazardbook.compendium.site.names import imports, modules
 
 ROOT = compendium_root()
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-LAYERS = ["kernel", "laws", "samples", "estimation", "simulation", "audit", "report", "papers", "compendium"]
+LAYERS = [
+    "kernel",
+    "laws",
+    "samples",
+    "estimation",
+    "simulation",
+    "audit",
+    "report",
+    "chapters",
+    "papers",
+    "compendium",
+]
 
 
 def test_the_conda_environment_has_the_same_requirements():

@@ -5,11 +5,14 @@ import importlib
 import inspect
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
 import hazardbook as hb
 from chapters import RELEASES, SECOND, released_copy, released_tree, run_released
+from hazardbook.compendium.build import render
 from hazardbook.compendium.cli import _parser, main
 from hazardbook.compendium.notebooks import Notebook
 from hazardbook.compendium.record import Record
@@ -74,6 +77,7 @@ def test_the_examples_of_its_manual_still_run(tree, tmp_path, monkeypatch):
     assert count > 50
 
 
+@pytest.mark.slow
 def test_its_documented_paths_and_members_remain(tree):
     for path in re.findall(r"auto\w+:: (hazardbook[\w.]+)", (tree / "book/api.md").read_text(encoding="utf-8")):
         module, name = path.rsplit(".", 1)
@@ -103,6 +107,7 @@ def test_its_executed_notebooks_open_whole(tree, name):
     assert bool(record.ledger) == (name not in ("across", "your_data"))
 
 
+@pytest.mark.slow
 def test_an_edited_copy_runs_with_its_own_library(tmp_path, capfd):
     notebook = released_copy(tmp_path) / "notebooks/kmofwe.ipynb"
     notebook.write_text(notebook.read_text("utf-8").replace("replications = 20 ", "replications = 3 "), "utf-8")
@@ -114,7 +119,38 @@ def test_an_edited_copy_runs_with_its_own_library(tmp_path, capfd):
     assert "Log-likelihood: disagrees" in capfd.readouterr().out
 
 
-def test_a_copy_of_the_second_release_runs_on_this_library(tmp_path):
-    notebook = released_copy(tmp_path, SECOND) / "notebooks/across.ipynb"
-    assert main(["run", str(notebook), "--quick", "--workers", "1", "--out", str(tmp_path)]) == 0
-    assert "Aarset" in (tmp_path / "across/tables/standard-data.csv").read_text(encoding="utf-8")
+@pytest.fixture(scope="module")
+def second_copy(tmp_path_factory):
+    return released_copy(tmp_path_factory.mktemp("second"), SECOND)
+
+
+def test_a_copy_of_the_second_release_is_at_full_size_unless_edited(second_copy, tmp_path):
+    text = (second_copy / "notebooks/apste.ipynb").read_text("utf-8").replace("epsilon = 0.1 ", "epsilon = 2 / 10 ")
+    (tmp_path / "apste.ipynb").write_text(text, "utf-8")
+    full, quick = (Notebook(tmp_path / "apste.ipynb").settings(small, {}) for small in (False, True))
+    assert (full.replications, full.epsilon, quick.replications, quick.epsilon) == (1000, 0.2, 20, 0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*NOTEBOOKS, "your_law"])
+def test_the_second_releases_notebooks_run_under_plain_papermill(second_copy, name, tmp_path):
+    path = second_copy / "notebooks" / f"{name}.ipynb"
+    done = subprocess.run([sys.executable, "-m", "papermill", path, tmp_path / "out.ipynb"], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]
+    before, now = Record.read(path), Record.read(tmp_path / "out.ipynb")
+    assert set(before.items) == set(now.items)
+    assert [row["item"] for row in before.ledger] == [row["item"] for row in now.ledger]
+
+
+@pytest.mark.slow
+def test_the_second_releases_folder_builds_from_its_stored_outputs(second_copy):
+    site = render(second_copy, [])
+    assert b"See the check" in site["html/book/apste.html"] and b"not a full build" in site["html/book/index.html"]
+
+
+@pytest.mark.slow
+def test_the_first_releases_notebooks_run_in_jupyter_with_their_own_library(tmp_path):
+    mine = released_copy(tmp_path)
+    assert main(["within", str(mine), "jupyter", "execute", "--inplace", str(mine / "notebooks/apste.ipynb")]) == 0
+    assert Record.read(mine / "notebooks/apste.ipynb").ledger
+    assert main(["within", str(mine), "no-such-program"]) == 1

@@ -17,17 +17,20 @@ import numpy as np
 import pytest
 
 import hazardbook as hb
+from chapters import PAPERS
 from hazardbook._storage import compendium_root
 from hazardbook.compendium.copies import copy_compendium
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PAGES = re.findall(r"(?:file|root): *(\S+)", (compendium_root() / "_toc.yml").read_text())
-PAPERS = ["apste", "efwe", "kmofwe", "tlew", "wpp"]
 RAW_TEX = """() => {
   const article = document.querySelector("article.bd-article").cloneNode(true);
   article.querySelectorAll("mjx-container, pre, code, script, style").forEach((node) => node.remove());
   return article.textContent.match(/.{0,30}(\\$|\\\\[a-zA-Z(\\[]).{0,30}/g) ?? [];
 }"""
+TOO_WIDE = """() => [...document.querySelectorAll("article table")]
+  .filter((table) => table.scrollWidth > table.parentElement.clientWidth + 1)
+  .map((table) => table.innerText.slice(0, 80))"""
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +89,7 @@ def visit(browser, address):
     assert faults == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_renders_and_fits_a_phone(visit, name):
     page = visit(name)
@@ -93,6 +97,8 @@ def test_a_page_renders_and_fits_a_phone(visit, name):
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
     alts = page.locator("article img").evaluate_all("images => images.map(image => image.alt)")
     assert all(len(alt) > 20 and "_images" not in alt for alt in alts)
+    page.evaluate("document.querySelectorAll('.hb-block details').forEach((one) => (one.open = true))")
+    assert page.evaluate(TOO_WIDE) == []
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 376", timeout=10_000)
 
@@ -121,16 +127,25 @@ def test_no_link_is_broken(site):
 
 
 def ledger(site):
-    return list(csv.DictReader((site / "results/ledger.csv").open(encoding="utf-8-sig")))
+    return list(csv.DictReader((site / "results/ledger.csv").open(encoding="utf-8")))
 
 
 def test_the_front_page_shows_every_verdict(visit, site):
-    cards = visit("book/index").locator(".hb-paper").all()
-    assert len(cards) == len(PAPERS)
+    page = visit("book/index")
+    assert page.locator(".hb-paper b").count() == len(PAPERS) and page.locator(".hb-warning").count() == 0
+    page.click(".hb-tallies summary")
     counts = Counter((row["paper"], row["verdict"]) for row in ledger(site))
-    for card in cards:
-        paper = re.search(r"(\w+)\.html", card.locator("a").first.get_attribute("href"))[1]
-        assert f"disagrees {counts[paper, 'disagrees']:,}" in card.inner_text()
+    for paper in PAPERS:
+        assert f"disagrees {counts[paper, 'disagrees']:,}" in page.inner_text(f".hb-tally[data-paper={paper}]")
+
+
+def test_a_misprint_stands_above_the_right_form_and_links_to_its_own_check(visit):
+    page = visit("book/apste")
+    item = page.locator(".hb-checks li", has_text="Eq. (29), (31)")
+    printed, derived = (form.bounding_box() for form in item.locator("dd mjx-container").all())
+    assert printed["y"] < derived["y"] and "relative gap is" in item.inner_text()
+    item.get_by_text("See the check").click()
+    page.wait_for_url("**/hazardbook.papers.apste.equations.regressions.html#EQ_29")
 
 
 def test_the_ledger_filters(visit, site):
@@ -144,20 +159,22 @@ def test_the_ledger_filters(visit, site):
 
 
 def test_one_click_shows_a_tables_code_and_its_names_lead_on(visit):
-    page = visit("notebooks/kmofwe")
-    page.click("#ingredients a:text-is('code')")
-    code = page.locator("#code-ingredients ~ .cell").first
-    code.get_by_text("by_size").first.wait_for(state="visible")
+    page = visit("notebooks/apste")
+    page.click("#readings-tried a:text-is('code')")
+    code = page.locator("#code-readings-tried ~ .cell").first
+    code.get_by_text("beside_print").first.wait_for(state="visible")
     code.locator("a.hb-name", has_text="hb.performance").first.click()
     page.wait_for_url("**/hazardbook.simulation.performance.html#performance")
     page.locator("a.hb-name", has_text="FAILED").first.click()
     page.wait_for_url("**/hazardbook.estimation.model.procedures.html#FAILED")
 
 
+@pytest.mark.slow
 def test_search(visit):
     visit("search", "?q=thalassemia").wait_for_selector("ul.search a[href*='notebooks/wpp.html']")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_sliders_draw_the_librarys_law(visit, name):
     page = visit(f"book/{name}")

@@ -50,6 +50,7 @@ def test_the_unit_changes_neither_intervals_nor_forecasts(name):
     np.testing.assert_allclose(found[1][1], found[0][1], rtol=1e-3, atol=len(fit.params) > 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_bayes_agrees_with_itself_in_any_unit(name):
     case = next(one for one in cases(name, 20, seed=2) if not one.event.all())

@@ -96,6 +96,7 @@ def test_a_processor_without_vector_units_and_a_blocked_cache_give_the_same_bits
     assert outputs[0] == outputs[1]
 
 
+@pytest.mark.slow
 def test_a_damaged_kernel_cache_is_compiled_again(tmp_path):
     command = [sys.executable, "-c", "import hazardbook as hb; print(round(hb.exponential(2).logsf(3), 9))"]
     variables = os.environ | {"HAZARDBOOK_CACHE": str(tmp_path)}

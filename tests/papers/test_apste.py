@@ -2,14 +2,16 @@
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize, special, stats
 
 import hazardbook as hb
 from chapters import run_elsewhere
 from hazardbook.compendium.notebooks import Notebook
+from hazardbook.papers.apste import side_studies
 from hazardbook.papers.apste.derived import cramer_rao
-from hazardbook.papers.apste.estimators import METHODS, as_printed, false_position, repaired
+from hazardbook.papers.apste.estimators import METHODS, as_printed, eliminated, false_position, repaired
 
 TRUTH = {"alpha": 2.0, "beta": 2.0}
 K = 30
@@ -151,6 +153,26 @@ def test_the_cramer_rao_bound_matches_the_expected_curvature():
     assert list(cramer_rao(0.5, 1.5).values()) == pytest.approx(bound, rel=1e-6)
 
 
+def test_elimination_solves_what_lapack_solves():
+    matrices, sums = np.random.default_rng(0).normal(size=(20, 3, 3)), np.random.default_rng(1).normal(size=(20, 3))
+    assert eliminated(matrices, sums) == pytest.approx(np.linalg.solve(matrices, sums[..., None])[..., 0])
+
+
+def test_the_start_returns_the_guess_when_the_median_is_true():
+    times, guesses = quantile(np.arange(1, 32) / 32, **TRUTH), [0.5, 3.0]
+    found = side_studies.estimates_by_guess(times, {"start": as_printed("start")}, guesses, quantile(0.5, **TRUTH))
+    assert list(found["estimate"]) == pytest.approx(guesses)
+
+
+def test_the_arithmetic_of_the_side_studies():
+    assert side_studies.typical_factor([0.25, 2, 1, np.nan]) == pytest.approx(2)
+    errors = pd.DataFrame({"method": list("abcd"), "mse": [1.2, 1.0, 1.4, np.nan], "mse_se": 0.1})
+    assert side_studies.level_with_best(errors) == ["b", "a"]  # the margin is 2.576 sqrt(0.02) = 0.36
+    fits = pd.DataFrame({"cell": 0, "replicate": [0, 1], "method": ["a", "b"], "alpha": [0.4, 2], "beta": [1, 5]})
+    assert side_studies.wins_by_log_error(fits.assign(true_alpha=1), "alpha").to_dict() == {"a": 0, "b": 1}
+    assert list(side_studies.distances_from_start(fits.assign(alpha=1, beta=1), fits)) == pytest.approx([0.6, 4])
+
+
 def printed_table(name):
     return hb.data_set(f"published/apste/table-{name}").set_index(["k", "estimand"])
 
@@ -206,12 +228,11 @@ def test_impossible_settings_are_refused(bad):
         Notebook.find("apste").settings(True, bad)
 
 
+@pytest.mark.slow
 def test_a_rival_is_one_line_and_other_settings_get_no_verdict(tmp_path):
     parameters = {"parameter_sets": [0.3, 1], "sample_sizes": 25, "replications": 4, "epsilon": 0.3}
-    record = run_elsewhere("apste", tmp_path, parameters, edit=('# "Weibull": hb', '"Weibull": hb'))
-    assert all(
-        ",Weibull," in record.items[name]["csv"] for name in ("reliability-errors", "elsewhere", "corrected-fits")
-    )
+    record = run_elsewhere("apste", tmp_path, parameters, edit=('# "gamma": hb', '"gamma": hb'))
+    assert all(",gamma," in record.items[name]["csv"] for name in ("elsewhere", "complete-map"))
     assert {row["kind"] for row in record.ledger} == {"equation"}
     assert {row["item"] for row in record.ledger if row["verdict"] == "disagrees"} == {
         "Exponential cdf",

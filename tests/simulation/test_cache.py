@@ -54,6 +54,7 @@ def computed(process):
     return process.communicate()[0].split()
 
 
+@pytest.mark.slow
 def test_a_killed_or_interrupted_run_resumes_and_equals_an_unbroken_one(script, tmp_path):
     assert computed(script("a", "whole.csv")) == ["0", "10", "20", "30"]
     assert computed(script("b", "resumed.csv", STOP_AT="10", SIGNAL="9")) == ["0", "10"]
@@ -62,6 +63,7 @@ def test_a_killed_or_interrupted_run_resumes_and_equals_an_unbroken_one(script, 
     assert (tmp_path / "whole.csv").read_bytes() == (tmp_path / "resumed.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_cache_and_changed_code_is_never_served_from_it(script, tmp_path):
     runs = [script("cache", name) for name in ("one.csv", "two.csv")]
     assert [run.communicate()[1] for run in runs] == ["", ""]
@@ -135,6 +137,7 @@ def test_format_one_is_a_plain_numpy_archive(tmp_path):
     assert Store(tmp_path).load("key") == {"shape": [1.5], "status": [0]}
 
 
+@pytest.mark.slow
 def test_editing_a_figure_or_another_paper_keeps_a_studys_key(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "hazardbook", ignore=shutil.ignore_patterns("__pycache__"))
     code = (

@@ -44,6 +44,7 @@ def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(cluster
     pd.testing.assert_frame_equal(on_dask, expected, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_a_chapter_on_a_scheduler(cluster, tmp_path, monkeypatch):
     from hazardbook.compendium.cli import main
 

@@ -14,6 +14,7 @@ import yaml
 from tqdm import tqdm
 
 from hazardbook._storage import scratch_folder, write_atomically
+from hazardbook.chapters.inputs import NOTEBOOK_FOLDER
 from hazardbook.simulation.progress import PROGRESS_FILE
 
 _PAPERMILL = "import hazardbook._processes as p; p.end_with({}); import papermill.cli as c; c.papermill()"
@@ -64,7 +65,7 @@ def execute(path: Path, parameters: dict[str, Any], resources: Resources, positi
         command += ["-k", "python3", "-f", folder / "parameters.yml"]
         command += ["--no-progress-bar", "--no-request-save-on-cell-execute", "--autosave-cell-every", "0"]
         with log.open("wb") as stream:
-            variables = _variables(folder, resources)
+            variables = _variables(folder, resources) | {NOTEBOOK_FOLDER: str(path.resolve().parent)}
             process = subprocess.Popen(command, env=variables, stdout=stream, stderr=stream, stdin=subprocess.DEVNULL)
         try:
             _follow(process, folder / "progress", path.stem, position)

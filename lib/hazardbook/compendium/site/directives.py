@@ -65,25 +65,34 @@ class Generated(SphinxDirective):
         return [nodes.raw("", f'<div class="text_html">{self.html()}</div>', format="html")]
 
 
+def _card(record: Record) -> str:
+    claim, link = record.audit["claim"], _place_link(record, "verdict", record.title.partition(":")[0])
+    verdict = f"<b>It {'holds' if claim['holds'] else claim['otherwise']}.</b>"
+    advice = f"<p><i>What to use.</i> {inline(claim['advice'])}</p>" if claim.get("advice") else ""
+    if claim.get("borne_out") is False or record.run == "other":
+        verdict, advice = "<b>This run gives no verdict.</b>", ""
+    return (
+        f'<div class="hb-paper"><p>{link}</p><p><i>The claim.</i> {inline(claim["text"])} {verdict}</p>{advice}</div>'
+    )
+
+
+def _tally(record: Record) -> str:
+    counts = verdict_bar(pd.DataFrame(record.ledger))
+    title, faults = escape(record.title.partition(":")[0]), fault_count(record.audit["findings"])
+    return (
+        f'<div class="hb-tally" data-paper="{record.name}"><b>{title}</b>{counts}<p class="hb-small">{faults}</p></div>'
+    )
+
+
 class Verdicts(Generated):
-    """For each paper what it offers, the verdict on its claim, what to use, and the count of verdicts."""
+    """A card for each paper with its claim, the verdict and what to use; and, folded, the count of verdicts."""
 
     def html(self) -> str:
-        cards = []
-        for record in self.papers:
-            claim, link = record.audit["claim"], _place_link(record, "verdict", record.title.partition(":")[0])
-            words, counts = "holds" if claim["holds"] else claim["otherwise"], verdict_bar(pd.DataFrame(record.ledger))
-            text = f"The claim {words}.</b> {inline(claim['reason'])}"
-            if claim.get("advice"):
-                text += f"</p><p><b>What to use.</b> {inline(claim['advice'])}"
-            if claim.get("borne_out") is False or not record.audit.get("judged", True):
-                text = "No verdict.</b> This run does not establish one."
-            cards.append(
-                f'<div class="hb-paper"><div>{link}</div><div><p>{inline(claim.get("offer", ""))}</p>'
-                f"<p><i>Claim:</i> {inline(claim['text'])} <b>{text}</p>{counts}"
-                f'<p class="hb-small">{fault_count(record.audit["findings"])}</p></div></div>'
-            )
-        return _if_small(self.papers) + "".join(cards)
+        cards, tallies = "".join(map(_card, self.papers)), "".join(map(_tally, self.papers))
+        return (
+            f'{_if_small(self.papers)}<div class="hb-papers">{cards}</div><details class="hb-tallies">'
+            f"<summary>How many printed numbers, equations and conclusions reproduce?</summary>{tallies}</details>"
+        )
 
 
 class LedgerTable(Generated):
