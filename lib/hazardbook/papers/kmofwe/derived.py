@@ -32,6 +32,14 @@ def density(x: Any, q: Phi) -> Any:
     return -_form(1)(x, *q)
 
 
+def cdf(x: Any, q: Phi) -> Any:
+    return 1 - survival(x, q)
+
+
+def hazard(x: Any, q: Phi) -> Any:
+    return density(x, q) / survival(x, q)
+
+
 def quantile(u: Any, q: Phi) -> Any:
     """Undo the three layers of the law in turn, then take the positive root of αx² - Nx - β."""
     h = (1 - (1 - u) ** (1 / q.b)) ** (1 / q.a)
