@@ -18,6 +18,8 @@ from hazardbook.estimation.model.space import ROLES, two_parts
 from hazardbook.estimation.search.plan import Search
 from hazardbook.estimation.solving import solve
 from hazardbook.estimation.stress_strength import stress_strength
+from hazardbook.estimation.two_sample import fit_stress_strength
+from hazardbook.laws.classical import weibull
 from hazardbook.laws.efwe import efwe
 from hazardbook.laws.law import Law
 from hazardbook.papers.efwe.posterior import RULES, Evidence, Prior, Rule, posterior, reliability_values
@@ -139,7 +141,8 @@ def _rule(name: str) -> Rule:
 def bayes_plug_in(as_printed: bool = False, single: bool = False, decades: float = 6, rule: str = "fine") -> Fitter:
     """The paper's Bayes estimator: R at the posterior means of the parameters, under its prior cut at 10^±decades.
 
-    ``as_printed`` uses the likelihood (11) and equation (8), and ``single`` gives both samples one law.
+    ``as_printed`` uses the printed law, in the likelihood (11) and equation (8), and ``single`` gives both samples one
+    law. The prior always multiplies the likelihood, since the log-likelihood that the paper prints gives no density.
     """
     prior = _prior(decades)
     return _fitter(partial(_bayes, True, as_printed, single, prior, _rule(rule)), prior, "Bayes plug-in", as_printed)
@@ -157,3 +160,12 @@ def credible_interval(strength: Any, stress: Any, decades: float = 6) -> tuple[f
     first, second = (posterior(Evidence.of(sample), _prior(decades), RULES["fine"]) for sample in samples)
     found = _summary(reliability_values(first, second, RULES["fine"]))
     return float(found["R_lower"][0]), float(found["R_upper"][0])
+
+
+def lower_bound(strength: Any, stress: Any, decades: float = 6) -> float:
+    """The chapter's bound on R: the lower end of ``credible_interval`` or of a Weibull fit's Wald interval.
+
+    Each covers poorly where its own law is wrong, so the smaller of the two is taken.
+    """
+    wald = fit_stress_strength(weibull, strength, stress).reliability(method="wald")["lower"].item()
+    return float(np.fmin(credible_interval(strength, stress, decades)[0], wald))
