@@ -1,0 +1,1 @@
+"""The five papers' laws beside their rivals, on real data and over drawn settings."""
