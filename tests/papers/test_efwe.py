@@ -2,14 +2,21 @@
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import integrate, optimize, special, stats
 
 import hazardbook as hb
-from chapters import run_elsewhere
+from chapters import run_elsewhere, stored
 from hazardbook.compendium.notebooks import Notebook
-from hazardbook.papers.efwe import printed
-from hazardbook.papers.efwe.estimators import bayes_plug_in, credible_interval, maximum_likelihood, posterior_mean
+from hazardbook.papers.efwe import drawn, printed, side_studies
+from hazardbook.papers.efwe.estimators import (
+    bayes_plug_in,
+    credible_interval,
+    lower_bound,
+    maximum_likelihood,
+    posterior_mean,
+)
 from hazardbook.papers.efwe.posterior import RULES, Evidence, Prior, posterior, rough_reliability
 
 PRIOR, FAST, FINE = Prior(6), RULES["fast"], RULES["fine"]
@@ -60,6 +67,7 @@ def test_the_quadrature_matches_a_dense_grid(index, n, k, pooled, as_printed):
     assert log_means(posterior(data, PRIOR, FAST)) == pytest.approx(expected, abs=0.15)
 
 
+@pytest.mark.slow
 def test_the_quadrature_matches_the_sampler():
     prior, values = Prior(3), PRINTED_SETS[3]
     pair = trial(values, 15, 3).sample[0], trial(values, 100, 30).sample[1]  # a plateau, and a thin ridge
@@ -181,14 +189,118 @@ def test_the_printed_definition_of_records():
     assert printed.record_values([3, 1, 2, 0, 5, 4], 2) == [1, 2, 3, 4]
 
 
+def test_the_lower_bound_is_the_smaller_of_its_two_parts():
+    strength, stress = hb.data_set("insulation").to_numpy().T
+
+    def minus_loglik(logs):
+        pairs = zip((strength, stress), np.exp(logs).reshape(2, 2), strict=True)
+        return -sum(stats.weibull_min.logpdf(times, shape, scale=scale).sum() for times, (shape, scale) in pairs)
+
+    def log_odds(logs):
+        x, y = (stats.weibull_min(shape, scale=scale) for shape, scale in np.exp(logs).reshape(2, 2))
+        return special.logit(integrate.fixed_quad(lambda t: y.cdf(t) * x.pdf(t), 0, 20, n=80)[0])
+
+    best = optimize.minimize(minus_loglik, [1, 1.5, 1, 1.5]).x
+    curvature = optimize.approx_fprime(best, lambda at: optimize.approx_fprime(at, minus_loglik, 1e-5), 1e-4)
+    slope = optimize.approx_fprime(best, log_odds, 1e-6)
+    wald = special.expit(log_odds(best) - 1.96 * np.sqrt(slope @ np.linalg.solve(curvature, slope)))
+    assert lower_bound(strength, stress) == pytest.approx(min(wald, credible_interval(strength, stress)[0]), abs=1e-3)
+
+
+@pytest.mark.parametrize("law", [hb.efwe(1, 0.3, 2), hb.weibull(2, 3), hb.lognormal(0.5, 0.7)])
+def test_stretching_a_law_multiplies_its_quantiles(law):
+    assert drawn.stretched(law, 7).ppf([0.1, 0.9]) == pytest.approx(7 * law.ppf([0.1, 0.9]))
+
+
+def test_a_pair_gets_the_risk_asked_for():
+    strength, _ = drawn.with_risk(hb.weibull(2, 1), hb.weibull(2, 1), 0.1)
+    assert strength.params["scale"] == 3  # with one shape, the risk is 1 / (1 + scale^shape)
+
+
+def test_a_missing_bound_is_a_miss_and_a_joined_one_is_the_least():
+    fits = pd.DataFrame({"cell": 0, "replicate": [0, 1] * 3, "method": list("aabbcc"), "true_R": 0.8})
+    fits["R_lower"] = [0.6, np.nan, 0.9, 0.7, np.nan, np.nan]
+    scores = drawn.bound_scores(fits, {"both": ["a", "b"]})
+    assert scores["coverage"].to_dict() == {"a": 0.5, "b": 0.5, "both": 1}
+    assert scores["caution"]["both"] == pytest.approx((0.4 / 0.2 + 0.3 / 0.2) / 2)
+
+
+def test_the_risk_is_scored_on_its_logarithm():
+    fits = drawn.with_log_risk(pd.DataFrame({"R": [0.98, 0.999, 1], "true_R": 0.9}))
+    assert np.exp(fits["log risk"] - fits["true_log risk"]).tolist() == pytest.approx([0.2, 0.01, 1e-5])
+    assert drawn.understated(fits).tolist() == [False, True, True]
+
+
+def made_up_block():
+    entries = [
+        ("0.950", "0.050", "0.0100"),  # with a variance
+        ("0.924", "0.0241", "0.0005758"),  # the root is 0.0240
+        ("0.920", "0.020", "0.00004"),
+        ("0.896", "-0.0004", "0.000016"),
+    ]
+    rows = pd.DataFrame(entries, columns=["estimate", "bias", "mse"])
+    return rows.assign(table="T", set="s", method="m", exact="0.900", n=[5, 15, 50, 100])
+
+
+def test_the_relations_within_a_printed_row():
+    checks = side_studies.self_checks(made_up_block())
+    expected = {
+        "bias_is_distance": [5, 15, 50],
+        "bias_is_a_tenth": [100],
+        "last_digit_differs": [15],
+        "mse_is_a_tenth": [50],
+        "mse_is_squared_distance": [100],
+        "mse_is_squared_bias": [],
+    }
+    assert {name: checks["n"][checks[name]].tolist() for name in expected} == expected
+
+
+def test_a_bias_keeps_its_sign_only_where_one_is_printed():
+    summary = pd.DataFrame({"set": "s", "n": [5, 100], "method": "m", "bias": -0.1})
+    assert side_studies.signed_as_printed(summary, made_up_block())["bias"].tolist() == [0.1, -0.1]
+
+
+def test_a_trend_is_judged_at_every_step_and_by_its_ends():
+    table = pd.DataFrame({"block": list("aaabbb"), "n": [5, 15, 50] * 2, "bias": [3, -2, 1] * 2})
+    found = side_studies.trends(table.assign(mse=[9, 4, 1, 9, 10, 1]), ["block"])
+    assert found[["throughout", "ends"]].to_numpy().tolist() == [[True, True], [False, True]]
+
+
+def test_one_centre_gives_table_1_only_if_it_was_truncated():
+    table = hb.data_set("published/efwe/table-1")
+    assert side_studies.one_centre_gives(table, 0) and not side_studies.one_centre_gives(table, -0.5)
+    second = mpmath.quad(
+        lambda x: 2 * (x - 0.05) * mpmath.exp(-mpmath.exp(mpmath.exp(0.1 * x - 0.3 / x))), [0, 0.3, 3, 10, 25]
+    )
+    about_a_twentieth = float(second) + 0.05**2 * np.exp(-1)  # by parts
+    assert side_studies.centre_for((0.1, 0.3, 1.0), "variance", about_a_twentieth) == pytest.approx(0.05)
+
+
+def test_the_finest_riemann_sum_is_equation_8():
+    mass = np.exp(-0.5)  # for one common law (8) has a closed form
+    assert side_studies.riemann_sums([PRINTED_SETS[2]])[0, 0] == pytest.approx(mass - mass**2 / 2, abs=1e-4)
+
+
+def test_no_chance_match_is_counted_and_the_fitted_centre_is_marked():
+    rows = pd.DataFrame(stored("efwe").ledger).query("kind == 'number'")
+    assert set(rows.query("verdict.str.startswith('agrees')")["table"]) == {"Table 1"}
+    assert set(rows.query("basis == 'fitted'")["column"]) == {"variance", "skewness", "kurtosis"}
+
+
+@pytest.mark.slow
 def test_the_full_study_is_the_papers():
     notebook = Notebook.find("efwe")
     studies = notebook.studies(notebook.settings(False, {}))
-    assert set(studies) >= {"single-other-k", "double-other-k", "corrected", "k", "prior", "shared"}
+    assert set(studies) >= {"single-other-k", "double-other-k", "corrected", "range", "k", "prior", "shared"}
     assert [(len(studies[name].cells), studies[name].replications) for name in ("single", "double")] == [
         (12, 10_000)
     ] * 2
     assert {cell.labels["set"] for cell in studies["corrected"].cells} == {"set 4", "set 6"}  # 5 mirrors 4
+    simulated = [cell for name in ("single", "double") for cell in studies[name].cells[::4]]
+    assert [(*cell.law[0].params.values(), *cell.law[1].params.values()) for cell in simulated] == PRINTED_SETS
+    assert not {str(cell.law) for cell in studies["range"].cells[:56]} & {
+        str(cell.law) for cell in studies["fresh"].cells
+    }
 
 
 @pytest.mark.parametrize(
@@ -206,16 +318,17 @@ def test_impossible_settings_are_refused(values, message):
         Notebook.find("efwe").settings(False, values)
 
 
+@pytest.mark.slow
 def test_a_rival_is_one_line_and_other_settings_get_no_verdict(tmp_path):
     rows = [f"{2 + i * 7 % 23 / 5 + i / 9:.2f},{f'{1 + i * 5 % 17 / 6 + i / 11:.2f}' * (i < 24)}" for i in range(30)]
     record = run_elsewhere(
         "efwe",
         tmp_path,
         {"parameter_sets": [0.4, 0.8, 0.5, 0.2, 0.1, 1.5], "sample_sizes": 8, "k": 4, "side_replications": 3},
-        edit=('# "Weibull": hb', '"Weibull": hb'),
+        edit=('# "gamma": hb', '"gamma": hb'),
         data="\n".join(["strength,stress", *rows]),
     )
-    assert all(",Weibull," in record.items[name]["csv"] for name in ("corrected-study", "range-of-r"))
+    assert ",gamma," in record.items["range-of-r"]["csv"]
     assert "k = 4:" in record.items["insulation-estimates"]["csv"]
     verdicts = {row["item"]: row["verdict"] for row in record.ledger}
     expected = dict.fromkeys(range(1, 29), "agrees") | dict.fromkeys((22, 26), "disagrees")
