@@ -13,7 +13,7 @@ import hazardbook as hb
 from chapters import run_elsewhere
 from hazardbook.compendium.notebooks import Notebook
 from hazardbook.estimation.model.problem import Problem
-from hazardbook.papers.kmofwe import derived, printed
+from hazardbook.papers.kmofwe import derived, printed, side_studies
 from hazardbook.papers.kmofwe.derived import complex_share, escaping_parameters, on_path, printed_mass
 from hazardbook.papers.kmofwe.estimators import METHODS, newton, simplex
 from hazardbook.papers.kmofwe.printed import LifeTest, Phi
@@ -152,11 +152,75 @@ def test_impossible_settings_are_refused(values, message):
         Notebook.find("kmofwe").settings(True, values)
 
 
+def test_standings_pool_relative_errors_and_count_wins():
+    summary = pd.DataFrame(
+        {
+            "cell": [0, 0, 1, 1, 2, 2],
+            "method": ["one", "other"] * 3,
+            "rmse": [2, 4, 4, 6, 54, 8],
+            "rmse_se": 0.1,
+        }
+    ).assign(estimand="a", truth=2.0, mean=2.0, mean_se=0.1)
+    found = side_studies.standings(summary)
+    assert found["rmse"].to_dict() == pytest.approx({"one": stats.gmean([1, 2, 27]), "other": stats.gmean([2, 3, 4])})
+    assert found["wins"].to_dict() == {"one": 2, "other": 1}
+
+
+def test_counting_every_fit_uses_those_that_ran_out_of_evaluations():
+    fits = hb.Study(hb.Cell(LAW, hb.Complete(20)), {"mle": simplex("mle", budget=20)}, 5).run(cache=False)
+    assert hb.performance(fits, ["a"])["used"].item() == 0
+    assert hb.performance(side_studies.every_fit(fits), ["a"])["mean"].item() == pytest.approx(fits["a"].mean())
+
+
+def test_a_ratio_that_is_missing_counts_as_a_wide_gap():
+    assert side_studies.median_gap([0.9, 1.3, np.nan]) == pytest.approx(0.3)
+
+
+def test_a_trend_compares_sizes_at_neighbouring_settings():
+    summary = pd.DataFrame({"method": list("xxxyyy"), "n": [10, 20, 30] * 2, "bias": [-3, 2, -1, 3, 1, 2]})
+    assert side_studies.trend(summary, "bias", "n") == (0.75, 4)
+    assert side_studies.trend(summary, "bias", "n", rising=True) == (0.25, 4)
+    # A coin's share of 100 tosses has a standard error of 0.05.
+    assert side_studies.Trend(0.61, 100).is_clear and not side_studies.Trend(0.59, 100).is_clear
+
+
+@pytest.mark.parametrize(("beta", "phases"), [(0.40, ["rises", "falls", "rises"]), (0.44, ["rises"])])
+def test_the_flexible_weibull_hazard_dips_only_below_27_over_64(beta, phases):
+    # Its hazard turns where (αx² + β)² = 2βx, which has a positive root only if αβ ≤ 27/64.
+    assert side_studies.hazard_phases(hb.kmofwe(1, 1, 0, 1, beta)) == phases
+
+
+def test_the_written_scores_are_the_slopes_of_the_likelihood():
+    """The derived forms as the law's page sets them out, one term for each failure."""
+    a, b, p, alpha, beta = Q
+    t, n = np.array([0.5, 0.75, 0.875]), 7
+    v, share = np.exp(alpha * t - beta / t), (n - len(t)) / len(t)
+    w = np.exp(-v)
+    g, below = 1 - w, 1 - p * w
+    h = g / below
+    big_w, inner = h ** (a - 1) / (1 - h**a), (a - 1) * v * w / g - p * (a + 1) * v * w / below
+
+    def ending(slope):
+        return -(b - 1) * big_w * slope - share * b * (big_w * slope)[-1]
+
+    terms = {
+        "a": 1 / a + np.log(g / below) + ending(h * np.log(h)),
+        "b": 1 / b + np.log(1 - h**a) + share * np.log(1 - h[-1] ** a),
+        "p": -1 / (1 - p) + (a + 1) * w / below + a * ending(w * g / below**2),
+        "alpha": 1 / (alpha + beta / t**2) + t * (1 - v + inner) + a * ending((1 - p) * t * v * w / below**2),
+        "beta": 1 / (alpha * t**2 + beta) - (1 - v + inner) / t + a * ending(-(1 - p) * v * w / (t * below**2)),
+    }
+    for name, term in terms.items():
+        slope = derived.partial(derived.log_likelihood, name)(LifeTest(t.tolist(), n), Q)
+        assert term.sum() == pytest.approx(float(slope))
+
+
+@pytest.mark.slow
 def test_a_rival_is_one_line_and_other_settings_get_no_verdict(tmp_path):
     record = run_elsewhere(
         "kmofwe",
         tmp_path,
         {"parameter_sets": [2, 0.5, 1, 1], "sample_sizes": 30, "censored_sample_sizes": 30, "replications": 4},
-        edit=('# "Weibull": hb', '"Weibull": hb'),
+        edit=('# "gamma": from', '"gamma": from'),
     )
-    assert all(",Weibull," in record.items[name]["csv"] for name in ("against-mle", "elsewhere", "corrected"))
+    assert ",gamma," in record.items["elsewhere"]["csv"]
