@@ -26,7 +26,7 @@ def _lines(*lines: str) -> str:
 
 def _slope(function: Callable[..., Any], name: str) -> Callable[..., Any]:
     """The derivative by one parameter, of a function whose other argument is a life test or a time."""
-    return lambda q, **other: derived.partial(function, name)(*other.values(), q)
+    return lambda q, test=None, t=None: derived.partial(function, name)(test or t, q)
 
 
 def _against_its_own_likelihood(name: str) -> str:
