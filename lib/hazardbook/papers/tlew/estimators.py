@@ -11,12 +11,15 @@ from scipy.special import gamma as gamma_function
 from hazardbook._types import Array
 from hazardbook.estimation.fitter import Fitter
 from hazardbook.estimation.model.objectives import moments, ordered
-from hazardbook.estimation.model.problem import Problem
+from hazardbook.estimation.model.problem import ITERATIONS, Problem
 from hazardbook.estimation.model.procedures import Batch
 from hazardbook.estimation.search.plan import Search
 from hazardbook.estimation.search.starts import usual_starts
 from hazardbook.estimation.solving import solve
+from hazardbook.estimation.status.rules import obstacles
+from hazardbook.estimation.status.solution import Solution
 from hazardbook.kernel.formula import Formula
+from hazardbook.kernel.newton import Stop
 from hazardbook.laws.law import Law
 from hazardbook.laws.tlew import tlew
 from hazardbook.samples.lifetimes import Lifetimes
@@ -167,24 +170,39 @@ def find_roots(sample: Lifetimes) -> Array:
     return roots[solved[..., 0].argmax(axis=0), np.arange(len(sample))]
 
 
-def _repaired(tries: int | None, batch: Batch) -> dict[str, Any]:
+def _nearest(batch: Batch, tries: int | None, steps: int) -> tuple[Solution, Array]:
+    """The search for the least distance, and whether it ended at a law.
+
+    The distance has long, nearly level valleys. A search that runs out of steps in one still gives the nearest law that
+    it found, although the library calls that a failure.
+    """
+    problem = Problem.of(tlew, batch.sample, "moments", batch.fixed)
+    nearest = solve(problem, Search(start=batch.start, tries=tries, iterations=steps))
+    in_a_valley = nearest.searches.stops == Stop.EXHAUSTED.value
+    for applies in obstacles(problem).values():
+        in_a_valley &= ~applies
+    return nearest, in_a_valley | (nearest.status != "failed")
+
+
+def _repaired(tries: int | None, steps: int, batch: Batch) -> dict[str, Any]:
     if set(batch.fixed) != {"eta"} or batch.bounds:
         raise ValueError("the repaired equations hold eta alone, with no bounds; otherwise use method='moments'")
-    nearest = solve(Problem.of(tlew, batch.sample, "moments", batch.fixed), Search(start=batch.start, tries=tries))
+    nearest, has_law = _nearest(batch, tries, steps)
     roots = find_roots(batch.sample)
     roots[:, 1] /= batch.fixed["eta"]
-    found = np.isfinite(roots[:, 0])
+    has_root = np.isfinite(roots[:, 0])
+    names = (*UNKNOWNS, "gamma")
     return {
-        **{name: np.where(found, roots[:, i], nearest.params[name]) for i, name in enumerate((*UNKNOWNS, "gamma"))},
-        "distance": np.where(found, 0.0, nearest.searches.values),
-        "status": np.where(found, "converged", nearest.status),
+        **{name: np.where(has_root, roots[:, i], nearest.ends[name]) for i, name in enumerate(names)},
+        "distance": np.where(has_root, 0.0, nearest.searches.values),
+        "status": np.select([has_root | (nearest.status == "converged"), has_law], ["converged", "boundary"], "failed"),
     }
 
 
-def repaired(tries: int | None = None) -> Fitter:
+def repaired(tries: int | None = None, steps: int = ITERATIONS) -> Fitter:
     """The paper's first four sums, equated to the integrals of Q(u)^k up to r/n, with eta = 1.
 
     Without a root, the status is "boundary" and the fit is the nearest that ``method="moments"`` finds from ``tries``
-    starts, by default eight. ``distance`` is the sum of squares that is left.
+    starts, by default eight, of at most ``steps`` steps each. ``distance`` is the sum of squares that is left.
     """
-    return Fitter(partial(_repaired, tries), tlew, {"eta": 1.0}, batch=True, name="repaired moments")
+    return Fitter(partial(_repaired, tries, steps), tlew, {"eta": 1.0}, batch=True, name="repaired moments")
