@@ -2,13 +2,17 @@
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
+import sympy as sp
 from scipy import integrate, optimize, stats
 
 import hazardbook as hb
 from chapters import run_elsewhere
 from hazardbook.compendium.notebooks import Notebook
-from hazardbook.papers.wpp import derived, estimators, printed
+from hazardbook.kernel.functions import spelled_out
+from hazardbook.laws.wpp import _log_mass
+from hazardbook.papers.wpp import derived, estimators, printed, side_studies, tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::hazardbook.BoundaryWarning")
 FIRST = (0.5, 0.8, 0.1, 0.5)
@@ -35,6 +39,21 @@ def test_the_printed_law_lacks_the_mass_of_its_floor(values):
     assert mass == pytest.approx(1 - floor, abs=1e-8)
     later, first = (printed.reliability(x, *values) - floor for x in (3.0, law.support()[0]))
     assert later / first == pytest.approx(law.sf(3.0))
+
+
+@pytest.mark.parametrize(("gap", "width"), [(0, 0.4), (0.3, 1), (0.6, 1e-9)])
+def test_log_mass_is_the_integral_that_the_laws_page_derives(gap, width):
+    theta, c = 2, mp.mpf(2) ** -1.5
+    integral = mp.quad(lambda s: mp.exp(-theta * s) * -mp.expm1(-theta * (gap + c * s)), [0, width])
+    exact = sp.Float(width, 50)
+    formula = spelled_out(_log_mass(sp.Float(gap, 50), sp.log(exact), exact))
+    values = {"alpha": sp.Rational(3, 2), "theta": 2, "gamma": 2}
+    found = formula.subs({symbol: values[symbol.name] for symbol in formula.free_symbols}).evalf(30)
+    assert float(found) == pytest.approx(float(mp.log(integral)), rel=1e-10)
+
+
+def test_pareto_is_scipys():
+    assert derived.pareto(1.5, 2).sf(3.0) == pytest.approx(stats.pareto(1.5, scale=2).sf(3.0))
 
 
 def test_the_printed_density_is_negative_below_the_threshold():
@@ -188,10 +207,87 @@ def test_a_misreading_excuses_one_digit_only():
     assert derived.misread(0.123456, "0.1289") == 0.1284
 
 
+def test_an_entry_of_a_curve_plays_no_part_in_its_own_prediction():
+    times = np.array([0.5, 1, 2, 2, 4, 8, 16])
+    curve = 1 - 0.4 * stats.invweibull(1.2, scale=2).cdf(times)
+    spoilt = curve + 0.05 * (times == 2)
+    assert tables.frechet_left_out(times, curve) == pytest.approx(curve, abs=1e-7)
+    assert tables.frechet_left_out(times, spoilt)[2:4] == pytest.approx(curve[2:4], abs=1e-7)
+
+
+def test_a_repeated_time_with_a_new_value_is_inconsistent():
+    assert tables.is_consistent(np.array([1, 1, 1, 2]), np.array([9, 9, 8, 8])).tolist() == [True, True, False, True]
+
+
+def test_the_printed_estimates_give_the_printed_reliability_and_error():
+    estimates, reliabilities = (
+        tables.stacked({number: hb.data_set(f"published/wpp/table-{number}") for number in range(first, first + 3)})
+        for first in (2, 5)
+    )
+    gaps = tables.reliability_at_estimates(reliabilities, estimates) - reliabilities["estimate"].astype(float)
+    assert (gaps.abs() > 1e-8).sum() == 1
+    assert tables.squared_error("1.5", "theta", 2) == pytest.approx(1.1**2)
+    assert tables.simplex_wins(estimates, "parameter")[2, 30].to_dict() == {
+        "alpha": True,
+        "gamma": True,
+        "lam": False,
+        "theta": False,
+    }
+
+
+@pytest.mark.parametrize(("entry", "differs"), [(0.1237, True), (0.1234, False), (0.1244, False)])
+def test_only_the_last_digit_may_differ(entry, differs):
+    assert tables.last_digit_differs(0.12348, entry, 1e-4) is differs
+    assert tables.truncated(0.12348, 4) == 0.1234
+
+
+def test_a_twin_needs_another_time():
+    numbers = pd.DataFrame({"table": "T", "t": [1, 1, 2, 3], "printed": [0.9, 0.9, 0.8, 0.8]})
+    assert tables.has_a_twin(numbers, ["table"], "t").tolist() == [False, False, True, True]
+
+
+def test_a_tie_is_no_lead():
+    wins = pd.Series([True, True, False, False, True, False], pd.Index([30, 30, 60, 60, 90, 90], name="n"))
+    assert tables.leads_only_at(wins[:4], [30])
+    assert not tables.leads_only_at(wins, [30]) and not tables.leads_only_at(wins, [30, 90])
+
+
+def test_a_duel_counts_only_the_samples_that_both_fit():
+    fits = pd.DataFrame(
+        {
+            "law": "one",
+            "method": [*"aaabbb"],
+            "replicate": [0, 1, 2] * 2,
+            "error": [1, 3, 0, 2, 2, 2],
+            "status": ["converged", "boundary", "failed", *["converged"] * 3],
+        }
+    )
+    assert side_studies.duel(fits, "a", "b", "law").loc["one"].tolist() == [2, 0.5]
+    summary = pd.DataFrame({"cell": 0, "estimand": [*"xxyy"], "method": [*"abab"], "mse": [1, 2, 4, 3]})
+    assert side_studies.lower_mse(summary, "a", "b").tolist() == [True, False]
+
+
+def test_the_error_of_counting_is_the_binomial_variance_averaged():
+    assert side_studies.counting_error(20) == pytest.approx(
+        integrate.quad(lambda s: stats.binom.var(20, s) / 400, 0, 1)[0]
+    )
+
+
+def test_a_failed_refit_favours_the_law():
+    refits = pd.DataFrame({"law": "gamma", "ks": [0, 1, np.nan], "chi2": [0, 0, 0]})
+    tests = side_studies.bootstrap_tests(YEARS, {"gamma": hb.gamma(1.7, 3.8)}, refits).loc["gamma"]
+    assert tests["ks"] == pytest.approx(stats.kstest(YEARS, stats.gamma(1.7, scale=3.8).cdf).statistic)
+    assert (tests["ks_p"], tests["chi2_p"]) == (3 / 4, 1 / 4)
+
+
+def test_decimals_can_be_read_as_months():
+    assert side_studies.decimals_as_months(np.array([27.3, 1.11, 10])) == pytest.approx([27.25, 23 / 12, 10])
+
+
 def test_the_full_study_is_the_papers():
     notebook = Notebook.find("wpp")
     studies = notebook.studies(notebook.settings(False, {}))
-    assert {"printed", "readings", "corrected", "bootstrap"} <= set(studies)
+    assert {"printed", "readings", "corrected", "objectives", "elsewhere", "bootstrap"} <= set(studies)
     assert (len(studies["printed"].cells), studies["printed"].replications) == (9, 1000)
 
 
@@ -210,12 +306,13 @@ def test_impossible_settings_are_refused(values, message):
         Notebook.find("wpp").settings(True, values)
 
 
+@pytest.mark.slow
 def test_a_rival_is_one_line_and_other_settings_get_no_verdict(tmp_path):
     record = run_elsewhere(
         "wpp",
         tmp_path,
         {"parameter_sets": [1.5, 2, 1, 2], "sample_sizes": 20, "replications": 4, "resamples": 19},
-        edit=('# "Weibull": hb', '"Weibull": hb'),
+        edit=('# "gamma": hb', '"gamma": hb'),
     )
-    assert all(",Weibull," in record.items[name]["csv"] for name in ("against-mle", "elsewhere"))
+    assert ",gamma," in record.items["elsewhere"]["csv"]
     assert "number" not in {row["kind"] for row in record.ledger}

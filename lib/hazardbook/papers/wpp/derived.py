@@ -14,6 +14,12 @@ from hazardbook.papers.wpp import printed
 
 in_doubles = mp.workdps(15)  # ample for the ledger's tolerance, and quadrature is far quicker than at 50 digits
 
+pareto = define_family(
+    "pareto",
+    lambda x, alpha, lam: (lam / x) ** alpha,
+    lower=lambda lam: lam,
+    start=lambda rough: {"alpha": 1.0, "lam": 0.7 * rough.smallest},
+)
 pareto_poisson = define_family(
     "pareto_poisson",
     lambda x, alpha, theta, lam: (sp.exp(theta * (lam / x) ** alpha) - 1) / (sp.exp(theta) - 1),
@@ -152,7 +158,11 @@ def nearest_frechet(times: Array, curve: Array) -> tuple[Array, Array]:
 
 
 def misread(value: float, text: str) -> float:
-    """``value``, cut to the decimals of ``text``, with the first digit that differs taken from ``text``."""
+    """``value``, cut to the decimals of ``text``, with the first digit that differs taken from ``text``.
+
+    Only for the notebook in folders copied from earlier releases. Its result depends on ``text``, so it is no
+    recomputation of that number.
+    """
     decimals = len(text.partition(".")[2])
     own = f"{value:.{decimals + 6}f}"[:-6]
     place = next((i for i, (a, b) in enumerate(zip(own, text, strict=False)) if a != b), 0)
