@@ -59,7 +59,7 @@ def frechet_left_out(times: Array, curve: Array) -> Array:
         others = usable & (times != time)
         (share, rate, power), _ = derived.nearest_frechet(times[others], curve[others])
         predicted[times == time] = 1 - share * np.exp(-rate * time**-power)
-    return predicted.round(8)  # the search's last digits differ between processors
+    return predicted.round(10)  # the search's last digits differ between processors
 
 
 def simplex_wins(rows: pd.DataFrame, within: str) -> pd.Series:
