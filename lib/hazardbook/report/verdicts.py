@@ -1,5 +1,7 @@
 """How a ledger appears in a notebook."""
 
+import math
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from html import escape
@@ -25,6 +27,7 @@ from hazardbook.report.tables import (
 )
 
 WEAK_MARK, FITTED_MARK = "†", "‡"
+_WIDEST = 94  # characters that fit across the page, counting two between columns
 
 
 def _like_printed(value: Any, printed: str, allowed: float) -> str:
@@ -50,6 +53,20 @@ def side_by_side(rows: pd.DataFrame, markup: bool = True) -> pd.DataFrame:
     return pd.DataFrame(grid.values())
 
 
+def _in_parts(table: pd.DataFrame) -> str:
+    """A table too wide for the page is cut between its columns, and each part repeats the labels."""
+
+    def width(name: str) -> int:
+        lines = (re.sub("<[^>]*>", "", line) for cell in table[name].fillna("") for line in cell.split("<br>"))
+        return 2 + max(map(len, [*lines, *str(name).split()]))
+
+    labels = [name for name in table if not any(isinstance(cell, Html) for cell in table[name])]
+    entries = [name for name in table if name not in labels]
+    room = max(_WIDEST - sum(map(width, labels)), 1)
+    step = math.ceil(len(entries) / math.ceil(sum(map(width, entries)) / room))
+    return "".join(html_table(table[labels + entries[first : first + step]]) for first in range(0, len(entries), step))
+
+
 def tally(rows: pd.DataFrame) -> str:
     counts = rows["verdict"].value_counts()
     text = ", ".join(f"{mark} {v.replace('_', ' ')}: {counts[v]}" for v, mark in VERDICT_MARKS.items() if v in counts)
@@ -68,7 +85,7 @@ def comparison(ledger: Audit, place: str, caption: str, folded: bool = True, mis
         return
     caption = f"{caption} Each printed entry stands above ours. {tally(rows)}"
     caption += f" {missing} more have settings that were not run." * bool(missing)
-    markup, source = html_table(side_by_side(rows)), rows["source"].iloc[0]
+    markup, source = _in_parts(side_by_side(rows)), rows["source"].iloc[0]
     show_table(place, markup, rows[list(COLUMNS)], caption, folded, source, "Printed and recomputed")
 
 
