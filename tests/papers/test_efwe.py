@@ -281,10 +281,13 @@ def test_the_finest_riemann_sum_is_equation_8():
     assert side_studies.riemann_sums([PRINTED_SETS[2]])[0, 0] == pytest.approx(mass - mass**2 / 2, abs=1e-4)
 
 
-def test_no_chance_match_is_counted_and_the_fitted_centre_is_marked():
+def test_no_chance_match_is_counted_and_formulas_in_printed_numbers_are_marked():
     rows = pd.DataFrame(stored("efwe").ledger).query("kind == 'number'")
-    assert set(rows.query("verdict.str.startswith('agrees')")["table"]) == {"Table 1"}
-    assert set(rows.query("basis == 'fitted'")["column"]) == {"variance", "skewness", "kurtosis"}
+    assert set(rows.query("basis == 'rerun'")["table"]) == {"Table 1"}
+    fitted = rows.query("basis == 'fitted'")
+    assert set(fitted.query("table == 'Table 1'")["column"]) == {"variance", "skewness", "kurtosis"}
+    others = fitted.query("table != 'Table 1'").groupby(["table", "column", "verdict"]).size().to_dict()
+    assert others == {("Table 4", "MSE", "agrees_if_amended"): 7, ("Table 5", "MSE", "agrees_if_amended"): 11}
 
 
 @pytest.mark.slow
