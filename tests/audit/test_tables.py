@@ -38,7 +38,7 @@ def test_any_layout_gives_three_exact_entries_and_one_spoilt(tmp_path, summary, 
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("n,parameter,OLS mean\n6,rate,1.2\n", "'OLS mean' is not a label"),
+        ("n,parameter,XYZ mean\n6,rate,1.2\n", "'XYZ mean' is not a label"),
         ("parameter,MLE mean\nrate,1.2\n", "differ in n"),
         ("n,parameter,MLE\n6,rate,1.2\n", "needs a measure"),
         ("n,parameter,MLE mean\n6,rate,1.2 (0.1)\n", "'MLE mean'"),

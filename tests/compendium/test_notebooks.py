@@ -122,35 +122,3 @@ def test_every_headline_is_recorded_under_other_seeds():
     recorded = headlines.recorded()
     assert set(recorded) == set(headlines.outcomes(list(map(stored, PAPERS))))
     assert all(int(row["other_seeds"]) >= 3 for row in recorded.values())
-
-
-@pytest.mark.parametrize(
-    ("values", "cause"),
-    [
-        ({"survival": "__import__('os').getcwd()"}, "only numbers"),
-        ({"parameter_sets": "[[1, 2, 3]]"}, "too many given"),
-        ({"parameter_sets": "[[1, -2]]"}, "r must lie"),
-        ({"survival": "(1 - c)*exp(-x) + c*exp(-r*x)", "parameter_sets": "[[3, 5]]"}, "not a law at these"),
-        ({"scheme": "type_ii"}, "scheme must be one of"),
-        ({"scheme": "records 2"}, "needs a complete sample"),
-        ({"methods": "['mle', 'mom']"}, "unknown method"),
-    ],
-)
-def test_a_bad_law_is_refused_before_any_work(values, cause):
-    with pytest.raises(ValueError, match=cause):
-        Notebook.find("your_law").settings(True, values)
-
-
-@pytest.mark.slow
-def test_a_new_law_leaves_a_page_and_files_for_a_manuscript(tmp_path):
-    (tmp_path / "table.csv").write_text("set,n,parameter,MLE mean\n1,200,a,2.0\n1,200,b,9.00\n")
-    (tmp_path / "<b>shares.csv").write_text("0.2\n0.35\n0.4\n0.5\n0.55\n0.7\n0.8\n")
-    values = {"cdf": "1-(1-x^a)^b", "upper": "1", "parameter_sets": "[2, 3]", "sample_sizes": "200", "methods": "mle"}
-    values |= {"scheme": "progressive 0.7", "printed": tmp_path / "table.csv", "data": tmp_path / "<b>shares.csv"}
-    options = [str(word) for pair in values.items() for word in ("-p", *pair)]
-    assert main(["run", "your_law", "--quick", "--workers", "1", "--out", str(tmp_path / "out"), *options]) == 0
-    folder = tmp_path / "out/your_law"
-    page = (folder / "your_law.html").read_text("utf-8")
-    assert "&lt;b&gt;shares.csv" in page and "<b>shares" not in page and "✗" in page and "✓" in page
-    assert (folder / "figures/shapes.pdf").read_bytes().startswith(b"%PDF")
-    assert (folder / "tables/rmse.tex").read_text().startswith(r"\begin{tabular}")

@@ -144,10 +144,23 @@ def _faults_at(curves: Mapping[str, Curve], support: _Support, scan: dict[float,
         time = wrong[len(wrong) // 2] if wrong else support.time(0)
         pair = f"{float(density(time)):.4g} at x = {float(time):.4g}, but -S' is {float(slope(time)):.4g}"
         yield "density matches S", f"the claimed density is {pair}" if wrong else ""
+    if "hazard" in curves:
+        rates = {
+            t: _falling_slope(curves["survival"], support, t) / curves["survival"](t)
+            for t in _body(scan, support)
+            if curves["survival"](t) > 0
+        }
+        wrong = [t for t, rate in rates.items() if not abs(curves["hazard"](t) - rate) <= _TOLERANCE * abs(rate)]
+        yield "hazard matches S", _wrong_hazard(curves["hazard"], rates, wrong[len(wrong) // 2]) if wrong else ""
     if "quantile" in curves:
         reached = {p: float(1 - curves["survival"](curves["quantile"](mp.mpf(p)))) for p in (0.1, 0.01, 0.5, 0.9, 0.99)}
         misses = [f"F(Q({p})) is {value:.4g}" for p, value in reached.items() if not abs(value - p) < _TOLERANCE]
         yield "quantile matches S", misses[0] if misses else ""
+
+
+def _wrong_hazard(claimed: Curve, rates: Mapping[Any, Any], time: Any) -> str:
+    given, right = float(claimed(time)), float(rates[time])
+    return f"the claimed hazard is {given:.4g} at x = {float(time):.4g}, but S gives {right:.4g}"
 
 
 def _body(scan: dict[float, Any], support: _Support) -> list[Any]:
@@ -175,6 +188,7 @@ def check_law(
     *,
     cdf: Written | None = None,
     density: Written | None = None,
+    hazard: Written | None = None,
     quantile: Written | None = None,
     domains: Domains | None = None,
     lower: Written | float = 0,
@@ -187,6 +201,7 @@ def check_law(
         law: A family, or a survival function written as for :func:`define_family`.
         cdf: The distribution function, in place of ``law``.
         density: A claimed density, to check against the law.
+        hazard: A claimed hazard, likewise.
         quantile: A claimed quantile function, whose first argument is the probability.
         domains: As for :func:`define_family`.
         lower: As for :func:`define_family`.
@@ -201,7 +216,8 @@ def check_law(
         written = written_law(law, cdf, domains, lower, upper)
     parameters, survival = written[:2]
     forms = {"survival": survival, "lower": written.lower, "upper": written.upper}
-    forms |= {name: expression_of(f, x, parameters) for name, f in (("density", density), ("quantile", quantile)) if f}
+    claims = {"density": density, "hazard": hazard, "quantile": quantile}
+    forms |= {name: expression_of(claim, x, parameters) for name, claim in claims.items() if claim}
     numeric = {name: _numeric(form, parameters) for name, form in forms.items()}
     points = [at] if isinstance(at, Mapping) else at or trial_points(parameters)
     details: dict[str, str] = {}

@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import json
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -24,10 +25,10 @@ def plain(value: Any) -> Any:
 
 
 def parsed(value: Any) -> Any:
-    """papermill passes lists, and numbers such as 1e-3, as text."""
-    if isinstance(value, str):
+    """papermill passes lists, and numbers such as 1e-3, as text. It may be written as Python or as JSON."""
+    for read in (ast.literal_eval, json.loads) if isinstance(value, str) else ():
         with contextlib.suppress(ValueError, SyntaxError):
-            return ast.literal_eval(value.strip())
+            return read(value.strip())
     return value
 
 

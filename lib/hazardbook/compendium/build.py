@@ -14,6 +14,7 @@ import nbformat
 from hazardbook._storage import compendium_root, scratch_folder
 from hazardbook.compendium.copies import check_format, copy_compendium
 from hazardbook.compendium.executing import Resources
+from hazardbook.compendium.manuscript import manuscript
 from hazardbook.compendium.notebooks import Notebook, notebook_paths
 from hazardbook.compendium.publish import check_writable, publish
 from hazardbook.compendium.record import Record, ledger_files
@@ -49,6 +50,9 @@ def run_notebook(name: str, overrides: Mapping[str, Any], quick: bool, out: Path
         "tables.xlsx": record.workbook(),
         "provenance.json": json.dumps(record.provenance, indent=1).encode(),
     }
+    if record.exports:
+        name = record.provenance["parameters"].get("name")
+        files["manuscript.tex"] = manuscript(f"The {name} law" if name else record.title, record.items)
     if record.ledger:
         files |= ledger_files([record])
     publish(out, record.name, {f"{record.name}/{path}": content for path, content in files.items()})

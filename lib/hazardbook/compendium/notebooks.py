@@ -122,7 +122,7 @@ class Notebook:
             cache_root() / "results" / environment()["code"] / f"{hashlib.sha256(identity.encode()).hexdigest()}.json"
         )
         # A notebook that reads a user's file, or code from elsewhere, depends on more than can be seen from here.
-        names_a_file = any(parameters.get(name) for name in ("file", "data", "printed"))
+        names_a_file = any(parameters.get(name) for name in ("file", "data", "printed", "printed_fits"))
         reuse = not names_a_file and self.path.is_relative_to(compendium_root())
         if reuse and (found := _load(saved)):
             return Record(self.name, found)

@@ -77,7 +77,7 @@ class Record:
         """Each table and figure as a file, by relative path."""
         files = {}
         for name, item in self.items.items():
-            if item["kind"] != "ledger":
+            if item["kind"] in ("table", "figure"):
                 files[f"{item['kind']}s/{name}.csv"] = item["csv"].encode()
             if item["png"]:
                 files[f"figures/{name}.png"] = base64.b64decode("".join(item["png"]))

@@ -87,6 +87,23 @@ def _ties(entry: Entry) -> str:
     return ""
 
 
+def bounds_are_given(family: Family) -> bool:
+    """Whether the family is told where the data end, which gives it a lead that its shape has not earned."""
+    return bool(family.upper.is_finite or (family.lower.is_number and family.lower != 0))
+
+
+def _among_bounded(ranked: Sequence[tuple[Entry, float]]) -> str:
+    (first, least), *others = ((entry.family.name, aicc) for entry, aicc in ranked if bounds_are_given(entry.family))
+    if not others:
+        return (
+            f"{first} ranks first, but no rival has a bounded support as it does, so that is no evidence; "
+            "for data between 0 and 1, add beta and kumaraswamy."
+        )
+    gain = others[0][1] - least
+    strength = "clear evidence" if gain > CLEAR else "weak evidence" if gain > WEAK else "no evidence"
+    return f"{first} leads the next law with a bounded support, {others[0][0]}, by {gain:.1f} in AICc: {strength}."
+
+
 def conclusion(entries: Sequence[Entry]) -> str:
     """A plain sentence on whether anything beats the simple laws."""
     ranked = [(entry, entry.fit.aicc) for entry in entries if entry.fit and not entry.set_aside]
@@ -94,6 +111,8 @@ def conclusion(entries: Sequence[Entry]) -> str:
     others = [(entry, aicc) for entry, aicc in ranked if entry.family not in SIMPLE]
     if not ranked:
         return "No family can be ranked on these data."
+    if bounds_are_given(ranked[0][0].family):
+        return _among_bounded(ranked)
     if not simple:
         return (
             f"{ranked[0][0].family.name} ranks first, but no simple law was ranked beside it; add weibull to compare."

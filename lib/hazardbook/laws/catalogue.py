@@ -12,13 +12,14 @@ from hazardbook.laws.flexible_weibull import flexible_weibull
 from hazardbook.laws.kmofwe import kmofwe
 from hazardbook.laws.structures import competing, cured, mixture, shifted
 from hazardbook.laws.tlew import tlew
+from hazardbook.laws.unit_interval import beta_on, kumaraswamy_on
 from hazardbook.laws.wpp import wpp
 
 SIMPLE = (exponential, weibull, gamma, lognormal, loglogistic)
 FAMILIES = {
     family.name: family for family in (*SIMPLE, flexible_weibull, exponentiated_weibull, apste, wpp, kmofwe, tlew, efwe)
 }
-
+_ON_THE_UNIT_INTERVAL = {"beta": beta_on, "kumaraswamy": kumaraswamy_on}
 
 _OF_ONE: tuple[Callable[[Family], Family], ...] = (shifted, cured, generators.inverted, generators.exponentiated)
 _OF_ONE += (generators.transmuted, generators.alpha_power, generators.odd_loglogistic, generators.marshall_olkin)
@@ -27,6 +28,8 @@ _OF_ONE += (generators.kumaraswamy, generators.topp_leone)
 
 @cache
 def _named(name: str) -> Family | None:
+    if name in _ON_THE_UNIT_INTERVAL:
+        return _ON_THE_UNIT_INTERVAL[name](0, 1)
     if name in FAMILIES or len(name) > 100:
         return FAMILIES.get(name)
     for prefix, make in ({one.__name__: one for one in _OF_ONE} | {"beta": generators.beta_generated}).items():

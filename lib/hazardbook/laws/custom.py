@@ -7,15 +7,18 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
 from hazardbook.kernel.functions import Expm1, Log1p, LogNormalCdf
 from hazardbook.laws.family import Family, Rough, x
+from hazardbook.laws.law import Law
 from hazardbook.laws.parameter import Parameter, trial_points
+from hazardbook.laws.precise import Precise
 from hazardbook.laws.primitives import mirror
 from hazardbook.laws.rescaling import with_powers
-from hazardbook.laws.written import Domains, Written, WrittenLaw, written_law
+from hazardbook.laws.written import Domains, Written, WrittenLaw, expression_of, written_law
 
 _MOST_STARTS = 500
 
@@ -91,6 +94,7 @@ def _grid_of_starts(family: Family, rough: Rough) -> list[dict[str, Any]]:
     return [family.rescaled(dict(zip(family.names, grid[i], strict=True)), unit) for i in chosen]
 
 
+@np.errstate(over="ignore")
 def _refuse_if_never_a_law(family: Family) -> None:
     """Fitting a function that is no survival function would give confident nonsense."""
     excess = np.exp(np.linspace(-700, 700, 701))
@@ -116,8 +120,10 @@ def define_family(
     *,
     cdf: Written | None = None,
     upper: Written | float | None = None,
+    pdf: Written | None = None,
+    hazard: Written | None = None,
 ) -> Family:
-    """Make a family from its survival function or its cdf. It then works wherever a built-in family does.
+    """Make a family from its survival function, cdf, density or hazard. It then works wherever a built-in one does.
 
     Args:
         name: What tables call it.
@@ -128,10 +134,33 @@ def define_family(
             starting values. By default a grid of guesses is searched.
         cdf: The distribution function, in place of ``survival``.
         upper: Where the support ends, if not at infinity; given like ``lower``.
+        pdf: The density. Alone, it is integrated, if a closed form can be found in 20 s. Beside ``survival`` or
+            ``cdf`` it is checked against that, and refused if they differ.
+        hazard: The failure rate, which is treated likewise.
     """
     if not isinstance(name, str):
         raise ValueError(f"define_family takes a name first and then the survival function, not {name!r}")
-    return family_from(name, written_law(survival, cdf, domains, lower, upper), start)
+    family = family_from(name, written_law(survival, cdf, domains, lower, upper, pdf, hazard), start)
+    for kind, claimed in {"pdf": pdf, "hazard": hazard}.items():
+        if claimed is not None:
+            _refuse_if_different(family, kind, claimed)
+    return family
+
+
+def _refuse_if_different(family: Family, kind: str, claimed: Written) -> None:
+    function = Precise(expression_of(claimed, x, family.parameters), (x, *family.symbols))
+    for params in trial_points(family.parameters):
+        law = Law(family, params).in_doubles
+        times = law.ppf([0.1, 0.5, 0.9])
+        for time, right in zip(times, getattr(law, kind)(times), strict=True):
+            with mpmath.workdps(40):
+                given = float(function(time, *(float(params[name]) for name in family.names)))
+            if 0 < right < np.inf and not abs(given / right - 1) < 1e-5:
+                where = ", ".join(f"{key} = {value:.3g}" for key, value in {"x": time, **params}.items())
+                raise ValueError(
+                    f"the {kind} of {family.name} is {given:.4g} at {where}, where its cdf implies {right:.4g}; "
+                    "a pdf must be the derivative of the cdf, and integrate to 1 between `lower` and `upper`"
+                )
 
 
 def family_from(name: str, law: WrittenLaw, start: Callable[[Rough], Mapping[str, Any]] | None = None) -> Family:

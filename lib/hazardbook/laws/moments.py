@@ -32,7 +32,21 @@ def _expectation(law: Any, function: Callable[[Array], Array]) -> float:
         return float(tanhsinh(integrand, edges[:-1], edges[1:], atol=1e-14, rtol=1e-11, maxlevel=6).integral.sum())
 
 
+def _beyond_doubles(law: Any) -> float:
+    """What the times that no double can hold add to the entropy: nothing, an infinity, or NaN if it is unknown."""
+    lower, upper = map(float, law.support())
+    tails = [(law.logcdf, [1e-150, 1e-300])] * (lower == 0) + [(law.logsf, [1e150, 1e300])] * (upper == np.inf)
+    for log_share, times in tails:
+        with np.errstate(all="ignore"):
+            near, far = -np.exp(log_share(times)) * law.logpdf(times)
+        if 1e-6 < abs(far) < np.inf:
+            return np.copysign(np.inf, far) if abs(far) >= abs(near) else np.nan
+    return 0.0
+
+
 def entropy(law: Any) -> float:
+    if lost := _beyond_doubles(law.in_doubles):
+        return lost
     return -_expectation(law, law.in_doubles.logpdf) if len(_levels(law)) and law.isf(1e-9) < np.inf else np.nan
 
 

@@ -1,9 +1,25 @@
 """A formula in LaTeX, arranged as a textbook would print it."""
 
+import re
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+
+_NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
+_CAPITALS = "Gamma Delta Theta Lambda Xi Sigma Phi Psi Omega"
+GREEK = dict(zip(f"{_NAMES} omega {_CAPITALS}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΣΦΨΩ", strict=True))
+
+
+def symbol_tex(name: str) -> str:
+    """A parameter's name in mathematics, however it was typed: alpha1, α_1 and lam are all understood."""
+    stem, index = re.fullmatch(r"(.+?)_?(\d*)", name).groups()  # type: ignore[union-attr]
+    stem = {"lam": "lambda", **{letter: word for word, letter in GREEK.items()}}.get(stem, stem)
+    if stem in GREEK:
+        stem = f"\\{stem}"
+    elif len(stem) > 1 or not stem.isascii():
+        stem = r"\mathrm{" + re.sub(r"[^\w]|[^ -~]", "?", stem).replace("_", r"\_") + "}"
+    return stem + f"_{{{index}}}" * bool(index)
 
 
 class _Printer(LatexPrinter):
@@ -20,5 +36,5 @@ class _Printer(LatexPrinter):
 
 
 def latex(expression: sp.Expr) -> str:
-    greek = {symbol: r"\lambda" for symbol in expression.free_symbols if symbol.name == "lam"}
-    return str(_Printer({"symbol_names": greek, "ln_notation": True}).doprint(expression))
+    names = {symbol: symbol_tex(symbol.name) for symbol in expression.free_symbols}
+    return str(_Printer({"symbol_names": names, "ln_notation": True}).doprint(expression))

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from hazardbook.laws.family import x
-from hazardbook.laws.parameter import Parameter
+from hazardbook.laws.integrating import survival_from
+from hazardbook.laws.parameter import Parameter, trial_points
 
 Written = Callable[..., Any]
 Domains = Mapping[str, tuple[float | None, float | None]]
@@ -88,15 +89,26 @@ def _end(end: Written | float, parameters: Sequence[Parameter]) -> sp.Expr:
     return expression_of(end if callable(end) else lambda: end, None, parameters)
 
 
-def written_law(survival: Any, cdf: Any, domains: Domains | None, lower: Any, upper: Any) -> WrittenLaw:
-    if (survival is None) == (cdf is None):
-        raise ValueError("give a survival function, or else cdf=")
-    given = cdf if survival is None else survival
+def _trial_point(parameters: Sequence[Parameter]) -> dict[sp.Symbol, float]:
+    point = trial_points(parameters)[0]
+    return {parameter.symbol: float(point[parameter.name]) for parameter in parameters}
+
+
+def written_law(
+    survival: Any, cdf: Any, domains: Domains | None, lower: Any, upper: Any, pdf: Any = None, hazard: Any = None
+) -> WrittenLaw:
+    """From the first form that is given."""
+    forms = {"survival": survival, "cdf": cdf, "pdf": pdf, "hazard": hazard}
+    kind, given = next(((kind, form) for kind, form in forms.items() if form is not None), ("", None))
+    if not kind or (survival is not None and cdf is not None):
+        raise ValueError("give a survival function, or else cdf=, pdf= or hazard=")
     parameters = parameters_of(given, domains)
     written = expression_of(given, x, parameters)
     low, high = _end(lower, parameters), _end(sp.oo if upper is None else upper, parameters)
     if (high - low).is_nonpositive:
         raise ValueError(f"the support from {low} to {high} is empty")
+    if kind in ("pdf", "hazard"):
+        return WrittenLaw(parameters, survival_from(written, kind, (low, high), _trial_point(parameters)), low, high)
     law = _without_flat_ends(WrittenLaw(parameters, written if cdf is None else 1 - written, low, high))
     if law.upper == sp.oo:  # a formula that reaches 0 at 1, or at a parameter, ends there
         zeros = [end for end in (sp.S.One, *(p.symbol for p in parameters)) if law.survival.xreplace({x: end}) == 0]

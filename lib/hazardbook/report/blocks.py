@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 
 from hazardbook.report import style
 from hazardbook.report.drawn import outline, plotted_values
-from hazardbook.report.export import latex_table
+from hazardbook.report.latex import pieces, tabular
 from hazardbook.report.tables import Format, Html, csv_text, html_table, merge_errors
 
 FORMAT = 2  # of the metadata
@@ -84,6 +84,7 @@ def show_figure(
             with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
                 figure.savefig(vector, format="pdf", metadata={"CreationDate": None})
             more["pdf"] = base64.b64encode(vector.getvalue()).decode()
+            more["words"] = caption
         image = base64.b64encode(style.png(figure)).decode()
     data = getattr(figure, "data", None) if data is None else data
     csv = csv_text(plotted_values(figure) if data is None else data, "%.5g")
@@ -97,6 +98,13 @@ def show_figure(
         csv=csv,
         **more,
     )
+
+
+def _show_for_manuscript(name: str, text: str, caption: str) -> None:
+    if formula := re.fullmatch(r"\$\$(.*)\$\$", text):
+        emit({"text/markdown": text}, kind="text", name=name, words=caption, formula=formula[1])
+    else:
+        emit({"text/html": f'<p class="mathjax_ignore">{escape(text)}</p>'}, kind="text", name=name, words=text)
 
 
 def show(
@@ -120,15 +128,18 @@ def show(
         formats: For any column, a format such as ".1%", or a function.
         folded: Hide a long table until it is asked for.
         data: A figure's CSV file, if not the points that it draws.
-        export: Have ``hazardbook run`` save it as LaTeX or PDF too.
+        export: Have ``hazardbook run`` save it as LaTeX or PDF too, and gather it in ``manuscript.tex``. Exported
+            text needs a name, and is one displayed formula or else plain words.
     """
-    if isinstance(thing, str):
+    if isinstance(thing, str) and export:
+        _show_for_manuscript(name, thing, caption)
+    elif isinstance(thing, str):
         emit({"text/markdown": textwrap.dedent(thing).strip("\n")})
     elif isinstance(thing, Figure):
         show_figure(name, thing, caption, alt or caption, data, export=export)
     elif isinstance(thing, pd.DataFrame):
         table = thing.reset_index(drop=not any(thing.index.names))
-        more = {"tex": latex_table(table, formats)} if export else {}
+        more = {"tex": tabular(table, formats), "pieces": pieces(table, formats), "words": caption} if export else {}
         show_table(name, html_table(merge_errors(table), formats), table, caption, folded, **more)
     else:
         raise ValueError(f"show takes a DataFrame, a matplotlib figure or text, not {type(thing).__name__}")

@@ -1,22 +1,14 @@
 """An estimator comparison as a paper would print it, and as a file."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from hazardbook._storage import write_atomically
-from hazardbook.report.tables import Format, csv_text, figures, merge_errors
+from hazardbook.report.latex import tabular
+from hazardbook.report.tables import csv_text
 from hazardbook.report.workbook import workbook
-
-_TEX = {
-    **{c: "\\" + c for c in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-}
-_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "\n": " "}
-_TEX |= {"−": "$-$", "–": "--", "∞": r"$\infty$"}
 
 
 def method_table(summary: pd.DataFrame, measure: str = "rmse") -> pd.DataFrame:
@@ -38,22 +30,10 @@ def method_table(summary: pd.DataFrame, measure: str = "rmse") -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def latex_table(table: pd.DataFrame, formats: Mapping[str, Format] | None = None) -> str:
-    def line(cells: Iterable[object]) -> str:
-        texts = (figures(cell) if isinstance(cell, float) else str(cell) for cell in cells)
-        return " & ".join(text.translate(str.maketrans(_TEX)) for text in texts) + r" \\"
-
-    shown = merge_errors(table)
-    for name, how in (formats or {}).items():
-        shown[name] = shown[name].map(how if callable(how) else f"{{:{how}}}".format)
-    body = [r"\hline", line(shown.columns), r"\hline", *map(line, shown.itertuples(index=False)), r"\hline"]
-    return "\n".join([rf"\begin{{tabular}}{{{'l' * shown.shape[1]}}}", *body, r"\end{tabular}", ""])
-
-
 _WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
     ".csv": lambda table: csv_text(table).encode(),
     ".xlsx": lambda table: workbook({"table": csv_text(table)}),
-    ".tex": lambda table: latex_table(table).encode(),
+    ".tex": lambda table: tabular(table).encode(),
 }
 
 

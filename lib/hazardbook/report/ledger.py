@@ -1,7 +1,8 @@
 """The public ledger: the audit's checks, with the means to show them."""
 
+import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
 from hazardbook.audit import equations, printed
+from hazardbook.audit.entries import Entry
 from hazardbook.audit.findings import CONSEQUENCES, Claim, Consequence, Finding
 from hazardbook.audit.ledger import RUN_AGAIN, Audit
 from hazardbook.report import style, verdicts
@@ -18,6 +20,16 @@ from hazardbook.report.blocks import emit
 from hazardbook.report.plots import agreement
 
 _SURE = 3.0  # standard errors between a result and its limit, within which a comparison is not decided
+_MEASURES = {
+    "mean": "the average estimate",
+    "bias": "the bias",
+    "abs_bias": "the size of the bias",
+    "mae": "the mean absolute error",
+    "mse": "the MSE",
+    "rmse": "the RMSE",
+    "median": "the median",
+    "median_abs_error": "the median absolute error",
+}
 _BOX = "hazardbook-verdict"
 
 
@@ -30,6 +42,8 @@ class Audited:
     _caption: str
     _folded: bool
     missing: int  # entries whose settings the study lacks
+    remarks: Sequence[str] = ()
+    _order: Sequence[str] = ()  # of the printed columns
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -37,12 +51,13 @@ class Audited:
 
     def __repr__(self) -> str:
         rows, absent = self.rows, f"\nNot compared, since the study lacks their settings: {self.missing}."
-        shown = verdicts.side_by_side(rows, markup=False).fillna("").to_string(index=False)
+        shown = verdicts.side_by_side(rows, False, self._order).fillna("").to_string(index=False)
         body = f" Printed | recomputed.\n{shown}\n{verdicts.tally(rows)}" if len(rows) else ""
-        return self._caption + body + absent * bool(self.missing)
+        return "\n".join([self._caption + body + absent * bool(self.missing), *self.remarks])
 
     def _ipython_display_(self) -> None:
-        verdicts.comparison(self._ledger, self._place, self._caption, self._folded, self.missing)
+        caption = " ".join([self._caption, *self.remarks])
+        verdicts.comparison(self._ledger, self._place, caption, self._folded, self.missing, self._order)
 
 
 class Ledger(Audit):
@@ -97,9 +112,11 @@ class Ledger(Audit):
             raise ValueError("a table is audited against a summary, such as hazardbook.performance(study.run())")
         lookups = {change: printed.Lookup(one) for change, one in studies.items()}
         place = re.sub("[^a-z0-9]+", "-", title.lower().replace(".", "")).strip("-") or "table"
+        entries = list(printed.entries(printed_table, next(iter(studies.values())), where or {}, columns or {}))
         found = [
             (entry, {change: value for change, find in lookups.items() if (value := find(entry.key)) is not None})
-            for entry in printed.entries(printed_table, next(iter(studies.values())), where or {}, columns or {})
+            for entry in entries
+            if entry.text
         ]
         self._begin_table(place, title)
         for entry, values in found:
@@ -116,7 +133,28 @@ class Ledger(Audit):
                     peers=repr([pair for pair in entry.key.items() if pair[0] != "method"]),
                     key=key,
                 )
-        return Audited(self, place, caption or f"{title}.", folded, len(found) - len(self.frame(place)))
+        remarks = [] if summary is None else list(self._as_other_measures(title, summary))
+        if blanks := len(entries) - len(found):
+            remarks.append(f"Entries that hold no number: {blanks}.")
+        order = list(dict.fromkeys(entry.column for entry in entries))
+        return Audited(self, place, caption or f"{title}.", folded, len(found) - len(self.frame(place)), remarks, order)
+
+    def _as_other_measures(self, title: str, summary: pd.DataFrame) -> Iterator[str]:
+        """Say of each column that mostly disagrees whether it would agree as another measure."""
+        numbers = self.numbers()
+        if (numbers := numbers[numbers["table"] == title]).empty or "bias" not in summary:
+            return
+        summary = summary.assign(abs_bias=summary["bias"].abs(), abs_bias_se=summary["bias_se"])
+        find = printed.Lookup(summary)
+        for (column, measure), rows in numbers.groupby(["column", "measure"], sort=False):
+            if (rows["verdict"] == "disagrees").mean() < 0.5:
+                continue
+            entries = [self._entries[item] for item in rows["item"]]
+            gaps = {other: _gap_as(other, entries, find) for other in _MEASURES if other in summary}
+            if gaps[nearest := min(gaps, key=gaps.__getitem__)] < math.inf:
+                self.explain(rows, f"the column would agree as {_MEASURES[nearest]}")
+                headed = _MEASURES.get(measure, measure)
+                yield f"{column} disagrees as {headed}, but would agree as {_MEASURES[nearest]}."
 
     @staticmethod
     def gap(printed_form: Any, derived_form: Any, points: Sequence[Mapping[str, Any]]) -> float:
@@ -226,6 +264,13 @@ class Ledger(Audit):
         # nbval cannot see an output that is filled in later, so their words are repeated here, out of sight.
         words = re.sub("<[^>]*>", "", shown.replace("</p>", "\n"))
         emit({"text/html": '<p><a href="#verdict">The verdict</a> is now filled in.</p>', "text/plain": words})
+
+
+def _gap_as(measure: str, entries: Sequence[Entry], find: printed.Lookup) -> float:
+    """How far some printed numbers are from one measure; infinite unless all agree with it."""
+    readings = [entry.read(find({**entry.key, "measure": measure})) for entry in entries]
+    gaps = (abs(reading.shown - float(entry.printed)) for reading, entry in zip(readings, entries, strict=True))
+    return sum(gaps) if all(reading.agrees for reading in readings) else math.inf
 
 
 def _keep_place(name: str) -> None:

@@ -85,7 +85,9 @@ def family_style(name: str) -> dict[str, Any]:
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
     """Whatever a matplotlibrc says, since a dark one would put white text on our white ground."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    # How a file is written must not change while it is being written, or a PDF's text has no glyphs.
+    output = {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key.startswith(("pdf.", "ps.", "svg."))}
+    with matplotlib.style.context(["default", _SETTINGS, output]):
         yield
 
 

@@ -1,6 +1,6 @@
 """How a ledger appears in a notebook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from html import escape
 from typing import Any
@@ -37,7 +37,7 @@ def _like_printed(value: Any, printed: str, allowed: float) -> str:
     return figures(value, max(min(len(Decimal(printed).as_tuple().digits), useful, 9), 3))
 
 
-def side_by_side(rows: pd.DataFrame, markup: bool = True) -> pd.DataFrame:
+def side_by_side(rows: pd.DataFrame, markup: bool = True, order: Sequence[str] = ()) -> pd.DataFrame:
     """The printed layout, with each entry's recomputed value and verdict beside it."""
     grid: dict[Any, dict[str, Any]] = {}
     for row in rows.itertuples():
@@ -47,7 +47,12 @@ def side_by_side(rows: pd.DataFrame, markup: bool = True) -> pd.DataFrame:
         html = Html(f'{escape(row.printed)}<br><span class="hb-badge hb-{row.verdict}">{escape(again)}</span>')
         line = grid.setdefault(tuple(labels.items()), {key: str(value) for key, value in labels.items()})
         line[column] = html if markup else f"{row.printed} | {again}"
-    return pd.DataFrame(grid.values())
+    table = pd.DataFrame(grid.values())
+    return (
+        table[sorted(table, key=lambda name: order.index(name) if name in order else -1)]
+        if set(rows["column"]) <= set(order)
+        else table
+    )
 
 
 def tally(rows: pd.DataFrame) -> str:
@@ -60,7 +65,9 @@ def tally(rows: pd.DataFrame) -> str:
     return f"{text}."
 
 
-def comparison(ledger: Audit, place: str, caption: str, folded: bool = True, missing: int = 0) -> None:
+def comparison(
+    ledger: Audit, place: str, caption: str, folded: bool = True, missing: int = 0, order: Sequence[str] = ()
+) -> None:
     """The printed table at ``place``, each entry above its recomputed value and verdict."""
     rows = ledger.frame(place)
     if rows.empty:
@@ -68,7 +75,7 @@ def comparison(ledger: Audit, place: str, caption: str, folded: bool = True, mis
         return
     caption = f"{caption} Each printed entry stands above ours. {tally(rows)}"
     caption += f" {missing} more have settings that were not run." * bool(missing)
-    markup, source = html_table(side_by_side(rows)), rows["source"].iloc[0]
+    markup, source = html_table(side_by_side(rows, order=order)), rows["source"].iloc[0]
     show_table(place, markup, rows[list(COLUMNS)], caption, folded, source, "Printed and recomputed")
 
 

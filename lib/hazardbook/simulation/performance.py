@@ -52,6 +52,7 @@ def _measures(rows: Mapping[str, Array], name: str) -> dict[str, float]:
     pairs["rmse"] = (rmse, pairs["mse"][1] / (2 * rmse) if rmse else 0.0)
     pairs["median"] = median_and_error(values)
     pairs["median_abs_error"] = median_and_error(np.abs(values - truth))
+    pairs["mae"] = mean_and_error(np.abs(values - truth))
     if f"{name}_lower" in rows:  # a replicate that gave no interval counts as a miss, if its method gives any
         lower, upper = rows[f"{name}_lower"][used], rows[f"{name}_upper"][used]
         hits = 1.0 * ((lower <= truth) & (truth <= upper))
@@ -68,8 +69,9 @@ def _measures(rows: Mapping[str, Array], name: str) -> dict[str, float]:
 def performance(results: pd.DataFrame, estimands: Sequence[str] | None = None) -> pd.DataFrame:
     """Summarise a study's results: one row for each cell, method and estimand.
 
-    The columns are the mean, bias, MSE, RMSE, median and median absolute error, each followed by its Monte Carlo
-    error (``_se``), and the count of fits by status. Fits at a boundary are included; failed ones have no estimate,
+    The columns are the mean, bias, MSE, RMSE, median, median absolute error and mean absolute error (``mae``), each
+    followed by its Monte Carlo error (``_se``), and the count of fits by status.
+    Fits at a boundary are included; failed ones have no estimate,
     so they are counted but not ``used``. An estimand ``x`` is scored against the column ``true_x``, and gets a
     ``coverage`` and a mean ``width`` if there are columns ``x_lower`` and ``x_upper``; a fit without an interval
     counts as a miss. By default the estimands are all that have a true value, and ``ise``.
