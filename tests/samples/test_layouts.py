@@ -118,7 +118,7 @@ def test_a_sample_comes_back_from_any_layout(read, header, write, options, kinds
         counts = [data.draw(st.integers(1, 4)) for _ in truth]
         rows = [[*row, count] for row, count in zip(rows, ["Qty", *counts], strict=True)]
     if data.draw(st.booleans()):
-        rows = [[f"P-{i}" if i else "Serial", *row, 40 + 5 * i if i else "Rated kW"] for i, row in enumerate(rows)]
+        rows = [[f"P-{i}" if i else "Serial", *row, 40 + i if i else "Rig no"] for i, row in enumerate(rows)]
     order, mark = data.draw(st.permutations(range(len(rows[0])))), data.draw(st.sampled_from(",;\t"))
     text = data.draw(st.sampled_from(["", "Pump trial\n\n"])) + "".join(
         mark.join(str(row[i]) for i in order) + "\n" for row in rows
@@ -156,9 +156,8 @@ DATES = "kW,Installed,Removed\n55,01/02/2021,03/04/2021\n70,05/02/2021,\n"
     "text, options, cause",
     [
         (DATES, {}, "--from Installed --to Removed"),
-        (DATES, {"start": "Installed", "end": "Removed"}, "row 3; .*--as-of"),
+        (DATES, {"start": "Installed", "end": "Removed", "dates": "dmy"}, "row 3; .*--as-of"),
         (DATES, {"start": "Installed", "end": "Removed", "as_of": "2022-01-01"}, "--dates dmy or --dates mdy"),
-        (DATES, {"start": "Installed", "end": "Removed", "as_of": "2021-03-01", "dates": "dmy"}, "after --as-of"),
         (DATES, {"start": "Installed", "end": "Removed", "as_of": "soon", "dates": "dmy"}, "--as-of must be a date"),
         ("a,b\n13/01/2021,01/14/2021\n15/01/2021,20/01/2021\n", {"start": "a", "end": "b"}, "row 2 .'01/14/2021"),
         ("a,b\n2021-02-01,2021-01-01\n", {"start": "a", "end": "b"}, "comes before"),
@@ -265,7 +264,7 @@ def test_a_cell_that_cannot_be_read_is_never_an_empty_one(tmp_path, rows, change
 
 def test_dates_and_durations_in_a_workbook(tmp_path):
     rows = [["voltage", "duration", "failed"], [220, timedelta(hours=30.5), 1], [240, time(7, 45), 0]]
-    sample = hb.read_lifetimes(workbook(tmp_path, rows))
+    sample = hb.read_lifetimes(workbook(tmp_path, rows), ignore=["voltage"])
     assert (units(sample), sample.unit) == ([(7.75, INF), (30.5, 30.5)], "hours")
     rows = [["Trial"], ["in", "out"], [datetime(2021, 1, 1, 12), date(2021, 1, 11)], [date(2021, 1, 2), None]]
     path = workbook(tmp_path, rows, lambda book: book.active.merge_cells("A1:B1"))

@@ -59,6 +59,11 @@ def _add_file_options(parser: Any) -> None:
     parser.add_argument("--count", metavar="COL", help="the column of how many units each row stands for")
     parser.add_argument("--entry", metavar="COL", help="the column of ages at which observation began")
     parser.add_argument("--upper", metavar="COL", help="the column of the intervals' upper ends; empty if censored")
+    parser.add_argument("--survivor-time", metavar="COL", help="the column of survivors' times, if --time has none")
+    parser.add_argument(
+        "--where", action="append", default=[], metavar="COL=VALUE", help="keep only these rows; or COL!=VALUE"
+    )
+    parser.add_argument("--ignore", action="append", default=[], metavar="COL", help="a column that has no bearing")
     parser.add_argument("--codes", metavar="LIST", help="what --event's values mean, as in 0=right,1=exact,2=left")
     parser.add_argument("--failures", metavar="COL", help="the column of how many units failed at each time")
     parser.add_argument("--suspensions", metavar="COL", help="the column of how many were still working at each time")
@@ -96,6 +101,10 @@ def _add_model_options(parser: Any) -> None:
         "--forecast", type=float, metavar="PERIOD", help="predict the survivors' failures in this period"
     )
     parser.add_argument("--shape", type=float, help="bound life by a Weibull law of this shape, even with no failures")
+    parser.add_argument("--confidence", type=float, default=0.95, metavar="LEVEL", help="of intervals (default 0.95)")
+    parser.add_argument(
+        "--one-sided", action="store_true", help="give lower bounds on life, and an upper bound on a forecast"
+    )
 
 
 def _parser() -> argparse.ArgumentParser:

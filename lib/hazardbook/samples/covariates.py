@@ -63,6 +63,11 @@ class Covariate:
     def reference(self) -> Any:
         return self.levels[0] if self.levels else float(_TRANSFORMS[self.kind].undo(self.centre))
 
+    def decode(self, columns: Array) -> Any:
+        if self.levels:
+            return self.levels[1 + int(columns.argmax()) if columns.any() else 0]
+        return float(f"{_TRANSFORMS[self.kind].undo(columns[0] + self.centre):.10g}")
+
     def encode(self, value: Any) -> list[float]:
         if not self.levels:
             if np.ndim(value):
@@ -87,6 +92,9 @@ class Design:
                 f"a setting must give {list_some(names)}, but gives {list_some(list(setting)) or 'nothing'}"
             )
         return np.concatenate([covariate.encode(setting[covariate.name]) for covariate in self.covariates])
+
+    def decode(self, row: Array) -> dict[str, Any]:
+        return {one.name: one.decode(row[list(map(self.labels.index, one.labels))]) for one in self.covariates}
 
     def outside(self, setting: Mapping[str, Any], columns: Array) -> str:
         """Why a setting lies beyond the data, if it does."""

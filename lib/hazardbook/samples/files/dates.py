@@ -16,11 +16,19 @@ _PART, _GAP = rf"(\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?", r"(?:[-/.] ?|[,.]? )"
 _TIME_OF_DAY = r"(?:(?:t|,? )(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?)?"
 _DATE = re.compile(rf"(?!\d+(?:[,. ]+\d{{3}})+$){_PART}{_GAP}{_PART}{_GAP}{_PART}{_TIME_OF_DAY}", re.IGNORECASE)
 _WHOLE_MONTH = re.compile(rf"(?:{_MONTH})\.?(?:[-/ ']*\d\d(?:\d\d)?)?|\d{{4}}[-/]\d\d?|\d\d?[-/]\d{{4}}", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(rf"^(\d\d?)({_MONTH})(\d{{4}}|\d\d)(?:$|[: ])", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 
 
+def _spaced(cell: str) -> str:
+    """SAS and Stata write 10JUN2019, and SAS puts a colon before the time of day."""
+    return _RUN_TOGETHER.sub(r"\1 \2 \3 ", cell).rstrip() if cell[:1].isdigit() and cell[2:4].isalpha() else cell
+
+
 def is_date(cell: str) -> bool:
-    return bool(_DATE.fullmatch(cell)) and not re.fullmatch(r"[\d.]+,? [\d.,\s]+", cell)  # that is a list of numbers
+    return bool(_DATE.fullmatch(_spaced(cell))) and not re.fullmatch(
+        r"[\d.]+,? [\d.,\s]+", cell
+    )  # that is a list of numbers
 
 
 def is_month(cell: str) -> bool:
@@ -41,7 +49,7 @@ def _moment(cell: str, order: str) -> datetime | None:
         cell = f"{cell[:4]}-{cell[4:6]}-{cell[6:]}"
     if not is_date(cell):
         return None
-    *parts, hour, minute, second, half, zone = _DATE.findall(cell.lower())[0]
+    *parts, hour, minute, second, half, zone = _DATE.findall(_spaced(cell).lower())[0]
     if len(parts[0]) == 4 and parts[0].isdigit():
         order = "ymd"
     elif not (parts[0].isdigit() and parts[1].isdigit()):

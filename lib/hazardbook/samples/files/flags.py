@@ -1,8 +1,12 @@
 """What a column of flags, words or failure modes says of each unit."""
 
 import re
-from collections.abc import Mapping
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from enum import IntFlag
+
+import numpy as np
 
 from hazardbook._checks import list_some, refuse
 from hazardbook._types import Array
@@ -40,6 +44,7 @@ _UNCLEAR_WORDS = {"status", "state", "outcome", "indicator", "flag", "delta", "c
 _MODE_WORDS = {"mode", "cause", "reason", "mechanism", "fault", "defect"}
 _WORDS_FOR = {Kind.FAILED: "a failure", Kind.EXACT: "an exact failure", Kind.RIGHT: "censored"}
 _WORDS_FOR |= {Kind.CENSORED: "censored", Kind.LEFT: "left-censored", Kind.INTERVAL: "interval-censored"}
+_KNOWN = {*_MEANINGS, *_YES, *_NO, *_LETTERS, *_MORE_LETTERS, *_SIGNS, *MISSING, "="}
 Meanings = Mapping[str, Kind]
 
 
@@ -49,6 +54,20 @@ def word(cell: str) -> str:
 
 def words_in(column: Column) -> set[str]:
     return set(map(word, column.distinct)) - MISSING
+
+
+def is_known(cell: str) -> bool:
+    """Whether a label says by itself what happened, or is a plain code."""
+    return word(cell) in _KNOWN or word(cell).lstrip("-").isdecimal()
+
+
+def says_when(column: Column) -> bool:
+    return bool({Kind.LEFT, Kind.INTERVAL} & {(self_evident(column) or {}).get(one) for one in words_in(column)})
+
+
+def with_labels(option: str, column: Column, labels: Sequence[str]) -> str:
+    """An option that names some labels, ready to paste into a shell."""
+    return f"{option} {shlex.quote(f'''{column.option}={','.join(labels)}''')}"
 
 
 def is_flag_by_name(column: Column) -> bool:
@@ -118,7 +137,7 @@ def advice(column: Column) -> str:
         ways = (
             f"--censored {option}={absent[0]} if {repr(absent[0]) if absent[0] else 'an empty cell'} marks a survivor"
         )
-        ways += f", --event {option}={absent[0]} if it marks a failure"
+        ways += f" (with any other survivors' labels after commas), --event {option}={absent[0]} if it marks a failure"
     elif words <= _YES | _NO:
         ways = f"--event {option} if 1 or yes means a failure, or --censored {option} if it means a censored unit"
     else:
@@ -136,51 +155,63 @@ def ask(column: Column, reason: str) -> ValueError:
     return ValueError(f"{column} holds {held}, {reason}; {advice(column)}")
 
 
-def kinds_by(table: Table, column: Column, meanings: Meanings, blank_is_silent: bool = False) -> Array:
+def _labels_in_words(column: Column, meanings: Meanings) -> str:
+    counts, senses = Counter[str](), dict[str, list[str]]()
+    for cell, count in Counter(column.cells).items():
+        counts[word(cell)] += count
+    for one in sorted(counts.keys() & meanings.keys()):
+        senses.setdefault(_WORDS_FOR.get(meanings[one], "not so"), []).append(f"{one!r} ({counts[one]:,})")
+    parts = (f"{list_some(own, 30)} as {sense}" for sense, own in sorted(senses.items()))
+    return f"In {column}, read {' and '.join(parts)}."
+
+
+def kinds_by(table: Table, column: Column, meanings: Meanings, may_be_blank: Array) -> Array:
     """The kinds that a column allows in each row."""
-    if lost := [(row, cell) for row, cell in zip(table.rows, column.cells, strict=True) if cell in (FORMULA, MERGED)]:
+    if FORMULA in column.distinct or MERGED in column.distinct:
+        lost = [(row, cell) for row, cell in zip(table.rows, column.cells, strict=True) if cell in (FORMULA, MERGED)]
         raise unreadable(str(column), "known", lost)
-    kinds = column.each(lambda cell: int(meanings.get(word(cell), Kind.ANY * blank_is_silent)))
+    kinds = column.each(lambda cell: int(meanings.get(word(cell), 0)))
+    kinds = np.where((kinds == 0) & may_be_blank, Kind.ANY, kinds)
     if not kinds.all() and is_mode_by_name(column):
         raise ask(column, "and a unit without a failure mode may have survived")
     refuse(kinds == 0, f"{column} is missing", table.rows, f"; fill it in, or {advice(column)}")
-    held = sorted(set(map(word, column.distinct)) & meanings.keys())
-    senses: dict[str, list[str]] = {}
-    for one in held:
-        senses.setdefault(_WORDS_FOR.get(meanings[one], "not so"), []).append(repr(one))
-    table.grid.notes.append(
-        f"In {column}, read "
-        + " and ".join(f"{list_some(own, 4)} as {sense}" for sense, own in sorted(senses.items()))
-        + "."
-    )
+    table.grid.notes.append(_labels_in_words(column, meanings))
     return kinds
+
+
+def _by_codes(column: Column, codes: str) -> Meanings:
+    pairs = dict(pair.strip().rpartition("=")[::2] for pair in codes.split(","))
+    left_out = set(map(word, column.distinct)) - set(map(word, pairs))
+    if (are_kinds := set(pairs.values()) <= CODES.keys()) and not left_out:
+        return {word(code): CODES[kind] for code, kind in pairs.items()}
+    lacking = f"; it lacks {min(left_out)!r}" if are_kinds else ""
+    raise ValueError(f"--codes must give each value of {column} as VALUE=KIND, with one of {', '.join(CODES)}{lacking}")
+
+
+def _by_labels(column: Column, labels: str, marks_failure: bool, evident: Meanings) -> Meanings:
+    column.refuse_two_spellings(word)
+    held = set(map(word, column.distinct))
+    chosen = (
+        {word(labels.strip())} if word(labels.strip()) in held else {word(one.strip()) for one in labels.split(",")}
+    )
+    if strangers := chosen - held:
+        raise ValueError(f"{column} never holds {min(strangers)!r}; it holds {list_some(sorted(held), 5)}")
+    named, other = (Kind.FAILED, Kind.RIGHT) if marks_failure else (Kind.RIGHT, Kind.FAILED)
+    meanings = dict.fromkeys(words_in(column), other) | dict.fromkeys(chosen, named)
+    # To name one kind of survivor does not make Running a failure.
+    meanings |= dict.fromkeys(
+        (held - chosen) & (_SURVIVED | _ALSO_SURVIVED | {"censored", "right censored"}), Kind.RIGHT
+    )
+    # Left and Interval say more than that a unit failed, and no choice of a value makes them anything else.
+    return meanings | {one: kind for one, kind in evident.items() if kind in (Kind.LEFT, Kind.INTERVAL)}
 
 
 def named_flags(table: Table, option: str, marks_failure: bool, codes: str | None) -> tuple[Column, Meanings]:
     """From --event or --censored, given as COL or COL=VALUE, and from --codes."""
-    name, equals, value = option.partition("=")
-    if not equals or any(column.name == option for column in table.columns):
-        name, equals = option, ""
-    elif any(column.name == option.rpartition("=")[0] for column in table.columns):
-        name, _, value = option.rpartition("=")
-    column = table.find(name)
-    held = set(map(word, column.distinct))
+    column, labels = table.with_value(option)
     if codes:
-        pairs = dict(pair.strip().rpartition("=")[::2] for pair in codes.split(","))
-        if not set(pairs.values()) <= CODES.keys() or (left_out := held - set(map(word, pairs))):
-            lacking = "" if not set(pairs.values()) <= CODES.keys() else f"; it lacks {min(left_out)!r}"
-            raise ValueError(
-                f"--codes must give each value of {column} as VALUE=KIND, with one of {', '.join(CODES)}{lacking}"
-            )
-        return column, {word(code): CODES[kind] for code, kind in pairs.items()}
+        return column, _by_codes(column, codes)
     evident = self_evident(column) or (_MEANINGS if words_in(column) <= _MEANINGS.keys() else {})
-    if not equals:
+    if labels is None:
         return column, evident or _yes_and_no(column, marks_failure)
-    chosen = {word(value.strip())} if word(value.strip()) in held else {word(one.strip()) for one in value.split(",")}
-    if strangers := chosen - held:
-        raise ValueError(f"{column} never holds {min(strangers)!r}; it holds {list_some(sorted(held), 5)}")
-    meanings = {
-        one: Kind.FAILED if (one in chosen) == marks_failure else Kind.RIGHT for one in words_in(column) | chosen
-    }
-    # Left and Interval say more than that a unit failed, and no choice of a value makes them anything else.
-    return column, meanings | {one: kind for one, kind in evident.items() if kind in (Kind.LEFT, Kind.INTERVAL)}
+    return column, _by_labels(column, labels, marks_failure, evident)

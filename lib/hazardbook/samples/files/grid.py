@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from hazardbook.samples.files.spelling import is_number
-from hazardbook.samples.files.workbook import workbook_rows
+from hazardbook.samples.files.spelling import is_number, is_value
+from hazardbook.samples.files.workbook import counts_from_1904, workbook_rows
 
 MOST_ROWS = 2_000_000
 MOST_BYTES = 200_000_000
@@ -37,6 +37,7 @@ class Grid(NamedTuple):
     numbers: list[int]  # each row's number in the file
     delimiter: str
     notes: list[str]
+    serial_of_2000: int = 36526  # a spreadsheet's number for 1 January 2000, which depends on its calendar
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -59,40 +60,63 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _separates(mark: str, heading: str, split: list[str], numbers: list[str], values: list[str]) -> bool:
+    """Whether the heading shows that a mark between digits parts two columns."""
+    return mark in heading and (len(split) > len(numbers) / 2 or all(mark in line for line in values))
+
+
+def _one_number_each(split: list[str], numbers: list[str], mark: str, has_heading: bool, decimal: str | None) -> bool:
+    """Whether lines such as "12,5" are each one number. If that cannot be told, the user is asked."""
+    flag_follows, all_split = all(re.fullmatch(r"[\d.]+,[012]", line) for line in split), len(split) == len(numbers)
+    if decimal:
+        return not flag_follows and (has_heading or not all_split)
+    if flag_follows or (not has_heading and (mark == " " or all_split)):
+        advice = {",": "give --decimal , if it is one number, or --decimal . if not", " ": "use commas between values"}
+        raise ValueError(
+            f"{split[0]!r} may be one number or several; add a header that names each column, or {advice[mark]}"
+        )
+    return True
+
+
 def _bare_column(lines: list[str], decimal: str | None) -> bool:
     """Whether each line is one value, so that any comma or space is inside a number."""
     first = next((i for i, line in enumerate(lines) if is_number(line)), len(lines))
     values, heading = lines[first:], lines[first - 1] if first else ""
-    numbers = [line for line in values if is_number(line)]
+    numbers = list(filter(is_number, values))
     several = any(not is_number(line) and re.match(r"[-+.\d]+[, ]+[-+.\d]", line) for line in lines)
     if several or 2 * len(numbers) <= len(values):
         return False
-    split = [line for line in numbers if re.search(r"\d[, ]\d", line)]
-    if not split:
-        return not ("," in heading and any("," in line for line in values))
+    if not (split := list(filter(re.compile(r"\d[, ]\d").search, numbers))):
+        return not ("," in heading and "," in "".join(values))
     mark = "," if "," in split[0] else " "
     if decimal == "," or (decimal and mark == " "):
         return True
-    if (mark in heading and (len(split) > len(numbers) / 2 or all(mark in line for line in values))) or len(
-        values
-    ) == 1:
+    if len(values) == 1 or _separates(mark, heading, split, numbers, values):
         return False
-    flag_follows = all(re.fullmatch(r"[\d.]+,[012]", line) for line in split)
-    if not heading and decimal and mark == ",":
-        return len(split) < len(numbers) and not flag_follows
-    if not decimal and (flag_follows or (not heading and (mark == " " or len(split) == len(numbers)))):
-        advice = (
-            "give --decimal , if it is one number, or --decimal . if not"
-            if mark == ","
-            else "use commas between values"
-        )
-        raise ValueError(f"{split[0]!r} may be one number or several; add a header that names each column, or {advice}")
-    return not flag_follows
+    return _one_number_each(split, numbers, mark, bool(heading), decimal)
 
 
 def _stand_in(quoted: re.Match[str]) -> str:
     """What is quoted holds no delimiter, and two quoted numbers are never the halves of one."""
-    return "0.0" if is_number(quoted[1].strip()) else "text"
+    return "0.0" if is_value(quoted[1].strip()) else "text"
+
+
+def _plain_delimiter(data: list[str]) -> str:
+    """One that no number holds."""
+    for mark in "\t;|":
+        if 2 * sum(mark in line.strip("\t") for line in data) > len(data) - 1 and data:
+            return mark
+    halves = (line.partition("\t") for line in data[len(data) // 2 :])
+    return "\t" * any(tab and (is_number(before) or "," not in before + after) for before, tab, after in halves)
+
+
+def _comma_or_space(lines: list[str], data: list[str]) -> str:
+    tail = [line for line in data if not re.search(r"[^\W\deE]", line)] or data[len(data) // 2 :]
+    spaced = [re.split(r",?\s+", line.rstrip(",")) for line in tail]
+    only_numbers = all(is_number(cell) for row in spaced for cell in row) and max(map(len, spaced), default=0) > 1
+    if only_numbers and not any("," in line for line in lines if not re.search(r"\d", line)):
+        return " "
+    return next((mark for mark in ", " if mark in "".join(tail)), "")
 
 
 def _delimiter(text: str, decimal: str | None) -> str:
@@ -100,20 +124,10 @@ def _delimiter(text: str, decimal: str | None) -> str:
     sample = text[:200_000].split("\n")
     lines = [re.sub(r'"([^"]*)"', _stand_in, line).strip(" ") for line in islice(filter(str.strip, sample), 500)]
     data = [line for line in lines if re.search(r"\d", line)][-400:]
-    for mark in "\t;|":
-        if 2 * sum(mark in line.strip("\t") for line in data) > len(data) - 1 and data:
-            return mark
-    halves = (line.partition("\t") for line in data[len(data) // 2 :])
-    if any(tab and (is_number(before) or "," not in before + after) for before, tab, after in halves):
-        return "\t"
-    if _bare_column([unicodedata.normalize("NFKC", line).strip() for line in lines], decimal):
-        return ""
-    tail = [line for line in data if not re.search(r"[^\W\deE]", line)] or data[len(data) // 2 :]
-    spaced = [re.split(r",?\s+", line.rstrip(",")) for line in tail]
-    only_numbers = all(is_number(cell) for row in spaced for cell in row) and max(map(len, spaced), default=0) > 1
-    if only_numbers and not any("," in line for line in lines if not re.search(r"\d", line)):
-        return " "
-    return "," if any("," in line for line in tail) else " " if any(" " in line for line in tail) else ""
+    if mark := _plain_delimiter(data):
+        return mark
+    is_bare = _bare_column([unicodedata.normalize("NFKC", line).strip() for line in lines], decimal)
+    return "" if is_bare else _comma_or_space(lines, data)
 
 
 def _text_rows(text: str, decimal: str | None) -> tuple[Iterator[tuple[int, list[str]]], str]:
@@ -199,4 +213,5 @@ def read_grid(path: str | Path, encoding: str | None, sheet: str | None, decimal
     else:
         rows, delimiter = _text_rows(_decode(content, encoding, notes), decimal)
     cells, numbers = _tidy(rows)
-    return Grid(_aligned(cells) if delimiter == "\t" else cells, numbers, delimiter, notes)
+    grid = Grid(_aligned(cells) if delimiter == "\t" else cells, numbers, delimiter, notes)
+    return grid._replace(serial_of_2000=35064) if delimiter == "xlsx" and counts_from_1904(content) else grid

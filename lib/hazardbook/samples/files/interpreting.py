@@ -1,5 +1,6 @@
 """From a table to units: each row becomes exact, right-, left- or interval-censored, by all of its evidence."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
@@ -8,13 +9,14 @@ import numpy as np
 
 from hazardbook._checks import list_some, refuse
 from hazardbook._types import Array
-from hazardbook.samples.files import flags, leftovers
-from hazardbook.samples.files.ages import Ages, marks, read_ages
-from hazardbook.samples.files.dates import DAYS_IN
-from hazardbook.samples.files.flags import Kind
-from hazardbook.samples.files.roles import Roles, assign
+from hazardbook.samples.files import account, doubts, flags, units
+from hazardbook.samples.files.ages import Ages, conversion, marks, read_ages
+from hazardbook.samples.files.flags import Kind, Meanings
+from hazardbook.samples.files.roles import Layout, Roles, assign
 from hazardbook.samples.files.spelling import is_number, read_numbers, unmarked
 from hazardbook.samples.files.table import Column, Table
+
+_TIMED_BY = ("last inspection", "time", "upper", "survivor-time", "to")
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Choices:
     as_of: str | None = None
     dates: str | None = None
     unit: str | None = None
-    reserved: list[str] = field(default_factory=list)  # columns that the caller has another use for
+    reserved: Mapping[Column, str] = field(default_factory=dict)  # columns that have another use, and that use
 
 
 class Units(NamedTuple):
@@ -36,9 +38,9 @@ class Units(NamedTuple):
     upper: Array
     counts: Array | None
     entry: Array | None
+    cutoff: Array | None
     places: Array  # the index of each one's row in the table
     unit: str
-    roles: Roles
 
 
 def _marks_beside(table: Table, column: Column, ages: Ages) -> Array | None:
@@ -103,72 +105,133 @@ def _with_counts(table: Table, roles: Roles, ages: Ages, kinds: Array, warnings:
     return tuple(part[parts[2] != 0] for part in parts)
 
 
-def interpret(table: Table, choices: Choices, warnings: list[str]) -> Units:
-    given, notes = dict(choices.columns), table.grid.notes
+def _speaking(columns: list[Column], settled: bool) -> dict[Column, Meanings]:
+    """The columns that explain themselves. Once an option says who failed, only those that say when still count."""
+    found = {column: own for column in columns if (own := flags.self_evident(column) or flags.by_header(column))}
+    return {column: own for column, own in found.items() if not settled or flags.says_when(column)}
+
+
+def _evidence(layout: Layout, ages: Ages, meanings: Mapping[Column, Meanings]) -> dict[Column, Array]:
+    """A blank says nothing beside a unit that is still running, and a blank mode nothing if something else speaks."""
+    modes = [column for column in meanings if flags.is_mode_by_name(column) and not layout.flagged]
+    spoken = len(modes) < len(meanings) or bool(layout.roles.keys() & {"upper", "last inspection", "failures"})
+    running = ages.allowed == Kind.RIGHT
+    return {
+        column: flags.kinds_by(layout.table, column, own, running | (spoken and column in modes))
+        for column, own in meanings.items()
+    }
+
+
+def _told(layout: Layout, meanings: Mapping[Column, Meanings], kinds: Array) -> str:
+    if layout.flagged:
+        return "option"
+    if meanings or "suspensions" in layout.roles:
+        return "flags"
+    return "ends" if layout.roles.keys() & {"upper", "last inspection"} else "marks" * bool((kinds != Kind.EXACT).any())
+
+
+def _as_of(table: Table, ages: Ages, kinds: Array, as_of: str | None) -> tuple[Ages, Array]:
+    """Whatever happened after that date was not yet known."""
+    if as_of:
+        table.grid.notes.append(f"Ages are counted as of {as_of}.")
+    if ages.limit is None or not (late := ~np.isnan(ages.limit)).any():
+        return ages, kinds
+    rows = list_some(np.asarray(table.rows)[late].tolist())
+    table.grid.notes.append(f"Units that ended after {as_of} are read as still running then: row {rows}.")
+    times = np.where(late, ages.limit, ages.lower)
+    return ages._replace(lower=times, upper=times), np.where(late, Kind.RIGHT, kinds)
+
+
+def _about_labels(reading: doubts.Reading, choices: Choices, meanings: Mapping[Column, Meanings]) -> list[str]:
+    """Labels are doubted unless an option lists the failures, or some column says in plain words who failed."""
+    option, marks_failure = choices.flags or ("", False)
+    if choices.codes or (marks_failure and "=" in option):
+        return []
+    if any(all(map(flags.is_known, column.distinct)) for column in meanings):
+        return []
+    first = next(iter(meanings.values())) if option else {}
+    stated = {word for word, kind in first.items() if kind == Kind.RIGHT and not flags.is_known(word)}
+    return [doubts.about_labels(column, reading, stated) for column in meanings]
+
+
+def _question(
+    reading: doubts.Reading, choices: Choices, meanings: Mapping[Column, Meanings], unused: list[Column]
+) -> list[str]:
+    """Raise if the reading is too doubtful to go on with, and otherwise return the warnings."""
+    if not choices.complete:
+        doubts.ask(unused, reading)
+    found = [doubts.about_unused(column, reading, choices.complete) for column in unused]
+    found += _about_labels(reading, choices, meanings)
+    return [*filter(None, found), *([] if choices.complete else doubts.about_ends(reading))]
+
+
+def _in_units(layout: Layout, ages: Ages, kinds: Array, wanted: str | None, warnings: list[str]) -> Units:
+    table, roles = layout.table, layout.roles
+    count: Array | None = table.numbers(roles["count"]) if "count" in roles else None
+    (lower, upper), places = _ends(ages, kinds), np.arange(len(kinds))
+    if roles.keys() & {"failures", "suspensions"}:
+        lower, upper, count, places = _with_counts(table, roles, ages, kinds, warnings)
+    if (unborn := (lower == 0) & (upper == np.inf)).any() and not unborn.all():
+        rows = list_some(np.asarray(table.rows)[places[unborn]].tolist())
+        table.grid.notes.append(f"Left out, since a survivor of age 0 tells nothing: row {rows}.")
+        lower, upper, places, count = (
+            lower[~unborn],
+            upper[~unborn],
+            places[~unborn],
+            None if count is None else count[~unborn],
+        )
+    is_fixed = "from" in roles and roles["from"].is_date or any(column.is_clock for column in roles.values())
+    scale = conversion(ages.unit, wanted, is_fixed, warnings)
+
+    def beside(role: str, open_end: float | None) -> Array | None:
+        if role not in roles:
+            return None
+        return table.numbers(roles[role], open_end)[places] * units.into(table, roles[role], ages.unit) * scale
+
+    if scale != 1 or is_fixed:
+        table.grid.notes.append(f"Times are in {wanted or ages.unit}{_clock_remark(roles)}.")
+    return Units(
+        lower * scale,
+        upper * scale,
+        count,
+        beside("entry", None),
+        beside("cutoff", np.inf),
+        places,
+        wanted or ages.unit,
+    )
+
+
+def _clock_remark(roles: Roles) -> str:
+    time = roles.get("time")
+    if not (time and time.is_clock) or any(cell.count(":") > 1 for cell in time.distinct):
+        return ""
+    return f", with two-part durations read as {'m:ss' if time.is_in_minutes else 'h:mm'}"
+
+
+def interpret(table: Table, choices: Choices, warnings: list[str]) -> tuple[Units, list[str]]:
+    """With the further options that would state this reading in full."""
+    given = dict(choices.columns)
     if any(choices.as_of and choices.as_of.casefold() == column.name.casefold() for column in table.columns):
         given["as-of"] = choices.as_of
     named = dict([flags.named_flags(table, *choices.flags, choices.codes)] if choices.flags else [])
-    reserved = [table.find(name) for name in choices.reserved]
-    roles = assign(table, given, list(named), reserved, warnings)
-    others = [column for column in table.columns if column not in (*named, *reserved, *roles.values())]
-    leftovers.refuse_counts(others, roles, given["count"] is not None)
-    ages = read_ages(table, roles, choices.as_of, choices.dates, choices.unit)
-    counted, has_ends = (
-        bool(roles.keys() & {"failures", "suspensions"}),
-        bool(roles.keys() & {"upper", "last inspection"}),
-    )
-
-    evidence = {column: flags.kinds_by(table, column, meanings) for column, meanings in named.items()}
+    layout = Layout(table, given, bool(named), [*named, *choices.reserved])
+    assign(layout, list(named))
+    doubts.refuse_counts(layout.free, layout)
+    ages = read_ages(table, layout.roles, choices.as_of, choices.dates)
     if choices.complete:
         refuse(ages.allowed == Kind.RIGHT, "a censored unit is also said to be a failure, by --complete,", table.rows)
-    else:
-        # A named column settles who failed, but it cannot say when; so Left and < elsewhere still count.
-        sided = (
-            [
-                c
-                for c in others
-                if {Kind.LEFT, Kind.INTERVAL} & {(flags.self_evident(c) or {}).get(w) for w in flags.words_in(c)}
-            ]
-            if named
-            else []
-        )
-        evidence |= leftovers.evidence(table, sided if named else others, has_ends or counted)
-    flagged = bool(evidence)
-    evidence |= {column: own for column in others if (own := _marks_beside(table, column, ages)) is not None}
-    timed_by = " and ".join(str(roles[role]) for role in ("last inspection", "time", "upper", "to") if role in roles)
-    kinds = _resolve(table, ages, evidence, timed_by or "--as-of")
 
-    others = [column for column in others if column not in evidence]
-    has_marks = bool((kinds != Kind.EXACT).any())
-    told = "flags" if flagged or "suspensions" in roles else "ends" if has_ends else "marks" * has_marks
-    for column in others if not (choices.complete or named) else ():
-        leftovers.question(table, column, kinds, told, warnings)
-    for column in others if given["upper"] is None and not has_ends and "entry" not in roles else ():
-        leftovers.warn_of_ends(column, warnings)
-    _describe(table, roles, ages, others, notes)
+    meanings = named | ({} if choices.complete else _speaking(layout.free, bool(named)))
+    evidence = _evidence(layout, ages, meanings)
+    evidence |= {column: own for column in layout.free if (own := _marks_beside(table, column, ages)) is not None}
+    timed_by = " and ".join(str(layout.roles[role]) for role in _TIMED_BY if role in layout.roles)
+    ages, kinds = _as_of(table, ages, _resolve(table, ages, evidence, timed_by or "--as-of"), choices.as_of)
 
-    if counted:
-        lower, upper, count, places = _with_counts(table, roles, ages, kinds, warnings)
-    else:
-        (lower, upper), places = _ends(ages, kinds), np.arange(len(kinds))
-        count = table.numbers(roles["count"]) if "count" in roles else None  # type: ignore[assignment]
-    entry = None
-    if "entry" in roles:
-        in_hours = roles["entry"].is_clock and ages.unit
-        entry = table.numbers(roles["entry"])[places] * (DAYS_IN["hours"] / DAYS_IN[ages.unit] if in_hours else 1)
-    return Units(lower, upper, count, entry, places, ages.unit, roles)
-
-
-def _describe(table: Table, roles: Roles, ages: Ages, others: list[Column], notes: list[str]) -> None:
-    if "time" in roles and any(cell.endswith("+") for cell in roles["time"].distinct):
-        notes.append("Read times with a trailing + as censored.")
-    if len(table.columns) > 1:
-        words = {"from": "start", "to": "end", "as-of": "end of observation"}
-        notes.append(
-            f"Took {', '.join(f'the {words.get(role, role)} from {column}' for role, column in roles.items())}."
-        )
-    if ages.unit:
-        clock = roles.get("time")
-        short = clock is not None and all(cell.count(":") < 2 for cell in clock.distinct)
-        notes.append(f"Times are in {ages.unit}" + ", with two-part durations read as h:mm" * short + ".")
-    notes += [f"Did not use {list_some(list(map(str, others)))}."] if others else []
+    unused = [column for column in layout.free if column not in evidence]
+    warnings += _question(
+        doubts.Reading(layout, ages, kinds, _told(layout, meanings, kinds)), choices, meanings, unused
+    )
+    if "time" in layout.roles and any(cell.endswith("+") for cell in layout.roles["time"].distinct):
+        table.grid.notes.append("Read times with a trailing + as censored.")
+    table.grid.notes[:0] = account.roles_in_words(layout, list(evidence), choices.reserved)
+    return _in_units(layout, ages, kinds, choices.unit, warnings), account.options_in_full(layout, meanings, unused)

@@ -1,19 +1,48 @@
 """The rows of a worksheet, as text. A cell whose value cannot be known is marked, never left empty."""
 
+import contextlib
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any
 
 from hazardbook.samples.files.spelling import FORMULA, MERGED, is_value
 
 
+@cache
+def _shown_as(number_format: str) -> str:
+    """ "date", "duration" or nothing. A format with no day or year shows a duration, however long that is."""
+    from openpyxl.styles.numbers import is_date_format
+
+    if not is_date_format(number_format):
+        return ""
+    plain = re.sub(r'"[^"]*"|\[(?![hms]+\])[^]]*\]|\\.', "", number_format.split(";")[0].lower())
+    return "date" if re.search("[dy]|mmm", plain) else "duration"
+
+
+def _value(cell: Any, epoch: datetime) -> Any:
+    from openpyxl.utils.datetime import from_excel
+
+    if cell.data_type != "n" or cell.value is None or not (kind := _shown_as(cell.number_format)):
+        return cell.value
+    try:
+        is_duration = kind == "duration" or (0 <= cell.value < 367 and "h" in cell.number_format.lower())
+        return timedelta(days=cell.value) if is_duration else from_excel(cell.value, epoch)
+    except (OverflowError, ValueError):
+        return "#VALUE!"
+
+
+def counts_from_1904(content: bytes) -> bool:
+    with contextlib.suppress(KeyError):
+        return bool(re.search(rb'date1904="(1|true)"', zipfile.ZipFile(io.BytesIO(content)).read("xl/workbook.xml")))
+    return False
+
+
 def _cell_text(value: Any) -> str:
-    if isinstance(value, datetime) and value.year < 1901:  # a duration of over a day, in the format of a time
-        value = value - datetime(1899, 12, 31)
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
@@ -29,6 +58,8 @@ def _load(content: bytes, values: bool) -> Any:
 
     with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+    # openpyxl would make a date of any long duration, and two different ones the same date.
+    book._date_formats = book._timedelta_formats = set()
     for page in book.worksheets:
         page.reset_dimensions()  # some writers record a wrong size, which would cut rows off
     return book
@@ -48,7 +79,7 @@ def _rows(content: bytes, page: Any, last: int | None = None) -> Iterator[list[s
     del markup
     open_areas: list[Any] = []
     for number, cells in enumerate(page.iter_rows(max_row=last), 1):
-        row = [_cell_text(cell.value) for cell in cells]
+        row = [_cell_text(_value(cell, page.parent.epoch)) for cell in cells]
         for index, written in enumerate(next(formulas) if formulas else ()):
             if written.data_type == "f" and not row[index] and cells[index].data_type != "str":  # "str": it gave ""
                 row[index] = FORMULA
