@@ -4,7 +4,6 @@ import re
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,24 +15,16 @@ from hazardbook.estimation.subsets import with_modes
 from hazardbook.kernel.newton import minimise
 from hazardbook.laws.catalogue import SIMPLE
 from hazardbook.laws.classical import weibull
-from hazardbook.report import sections
 from hazardbook.report.comparison import Comparison, check_report_path, compare, compare_stress_strength
+from hazardbook.report.questions import Questions
 from hazardbook.samples.covariates import Design
 from hazardbook.samples.files.reading import ReadingWarning, read_lifetimes
 from hazardbook.samples.files.table import key
 
-_FILE_OPTIONS: tuple[str, ...] = (
-    "event",
-    "censored",
-    "complete",
-    "count",
-    "entry",
-    "upper",
-    "sheet",
-    "decimal",
-    "encoding",
+_FILE_OPTIONS = (
+    *("event", "censored", "complete", "codes", "count", "failures", "suspensions", "entry", "upper", "survivor_time"),
+    *("start", "end", "as_of", "dates", "unit", "sheet", "decimal", "encoding", "where", "ignore"),
 )
-_FILE_OPTIONS += ("codes", "failures", "suspensions", "start", "end", "as_of", "dates", "unit")
 
 
 def _check(options: Namespace) -> None:
@@ -60,8 +51,9 @@ def _shows_progress(*samples: Any) -> bool:
 
 
 def _present(comparison: Comparison, options: Namespace) -> None:
+    text = comparison.to_json() if options.json else repr(comparison)
     try:
-        print(comparison.to_json() if options.json else comparison, flush=True)
+        print(text, flush=True)
     finally:  # a closed pipe or a full disk behind standard output is no reason to lose the report
         if options.report:
             comparison.report(options.report)
@@ -72,6 +64,8 @@ def _check_questions(options: Namespace) -> None:
     for name in ("given", "forecast", "shape"):
         if getattr(options, name) is not None:
             number_between(f"--{name}", getattr(options, name))
+    if not 0.5 < options.confidence < 1:
+        raise ValueError(f"--confidence is a level between 0.5 and 1, such as 0.9, not {options.confidence:g}")
     if options.covariate and (options.by or options.mode or options.shape):
         raise ValueError("--covariate goes with none of --by, --mode and --shape; a group can be a covariate too")
     if bool(options.at) != bool(options.covariate) and (options.at or options.reliability or options.given):
@@ -87,20 +81,19 @@ def _setting(text: str, design: Design) -> dict[str, Any]:
     return {one.name: setting[one.name] if one.levels else float(setting[one.name]) for one in design.covariates}
 
 
-def _answers(comparison: Comparison, settings: list[Any], options: Namespace) -> Iterator[sections.Section]:
-    sample: Any = comparison.samples[0]
-    families = choose_families(options.family or SIMPLE)
-    for column, section in ((options.by, sections.groups), (options.mode, sections.modes)):
-        if column:
-            yield section(sample, sample.columns[column], column, families)
-    if options.shape:
-        yield sections.bound(sample, options.shape)
-    asked = settings or ([None] if options.reliability or options.given else [])
-    if (asked or options.forecast) and not comparison.best:
-        raise ValueError("no family can be ranked on these data, so there is no fit to predict from")
-    yield from (sections.life(comparison.best, setting, options.reliability, options.given) for setting in asked)
-    if options.forecast:
-        yield sections.forecast(comparison.best, options.forecast)
+def _questions(options: Namespace, design: Design) -> Questions:
+    return Questions(
+        options.confidence,
+        options.one_sided,
+        tuple(options.reliability),
+        options.given,
+        options.forecast,
+        tuple(_setting(text, design) for text in options.at),
+        options.by,
+        options.mode,
+        options.shape,
+        tuple(choose_families(options.family or SIMPLE)),
+    )
 
 
 def fit(options: Namespace) -> None:
@@ -110,12 +103,12 @@ def fit(options: Namespace) -> None:
     sample = _read(options, options.file, None, covariates=options.covariate, labels=labels, cutoff=options.cutoff)
     if options.mode:
         sample = replace(with_modes(sample, sample.columns[options.mode])[0], first_rows=())
-    settings = [_setting(text, sample.design) for text in options.at]
+    questions = _questions(options, sample.design)
     if options.shape and not sample.failed.any():
         comparison = Comparison((sample,), [Entry(weibull, None, "no unit failed, so life can only be bounded")])
     else:
         comparison = compare(sample, families=options.family, progress=_shows_progress(sample))
-    _present(replace(comparison, _sections=[*comparison._sections, *_answers(comparison, settings, options)]), options)
+    _present(replace(comparison, _questions=questions), options)
 
 
 def stress_strength(options: Namespace) -> None:

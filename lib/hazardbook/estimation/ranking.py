@@ -104,6 +104,16 @@ def _among_bounded(ranked: Sequence[tuple[Entry, float]]) -> str:
     return f"{first} leads the next law with a bounded support, {others[0][0]}, by {gain:.1f} in AICc: {strength}."
 
 
+def to_use(entries: Sequence[Entry]) -> Entry | None:
+    """The law that the conclusion names: the best simple one, unless another is ahead by enough to be evidence."""
+    ranked = [(entry, entry.fit.aicc) for entry in entries if entry.fit and not entry.set_aside]
+    if not ranked:
+        return None
+    first, least = ranked[0]
+    near = (entry for entry, aicc in ranked if entry.family in SIMPLE and aicc - least < WEAK)
+    return first if bounds_are_given(first.family) else next(near, first)
+
+
 def conclusion(entries: Sequence[Entry]) -> str:
     """A plain sentence on whether anything beats the simple laws."""
     ranked = [(entry, entry.fit.aicc) for entry in entries if entry.fit and not entry.set_aside]

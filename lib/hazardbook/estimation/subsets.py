@@ -121,10 +121,16 @@ class ModeFits:
         return solve(Problem.over(parts), Search(hints=[start], tries=2))
 
     def reliability(
-        self, times: ArrayLike, level: float = 0.95, method: str | None = None, **options: Any
+        self,
+        times: ArrayLike,
+        level: float = 0.95,
+        method: str | None = None,
+        *,
+        given: float | None = None,
+        **options: Any,
     ) -> pd.DataFrame:
-        """The system's, with intervals as in :meth:`Fit.intervals`."""
-        quantity = quantities.series_reliability(self._jointly.problem.parts, times)
+        """The system's, as in :meth:`Fit.reliability`."""
+        quantity = quantities.series_reliability(self._jointly.problem.parts, times, given)
         return interval_table(self._jointly, None, quantity, level, method, **options)
 
     def __repr__(self) -> str:
@@ -134,11 +140,11 @@ class ModeFits:
 def with_modes(sample: Any, modes: Any) -> tuple[Any, Array]:
     """The sample and its units' modes. If nothing else says who survived, those without a mode did."""
     labels = np.array(["" if is_missing(one) else label_of(one) for one in np.asarray(modes, dtype=object)])
-    unnamed = np.isin(np.char.lower(labels), ["", *_NO_MODE])
+    unnamed, rows = np.isin(np.char.lower(labels), ["", *_NO_MODE]), getattr(sample, "rows", None)
     if sample.failed.all():
-        refuse(unnamed & (sample.lower < sample.upper)[0], "a failure within an interval has no mode")
+        refuse(unnamed & (sample.lower < sample.upper)[0], "a failure within an interval has no mode", rows)
         sample = replace(sample, upper=np.where(unnamed, np.inf, sample.upper))
-    refuse(unnamed & sample.failed[0], "a failure has no mode", remedy="; give such failures a mode of their own")
+    refuse(unnamed & sample.failed[0], "a failure has no mode", rows, "; give such failures a mode of their own")
     return sample, np.where(sample.failed[0], labels, "")
 
 

@@ -16,12 +16,14 @@ from hazardbook._storage import write_atomically
 from hazardbook.estimation.fitting import estimate, fit_quietly
 from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.model.space import ROLES, two_parts
-from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
+from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank, to_use
 from hazardbook.estimation.result import Result
 from hazardbook.estimation.two_sample import StressStrengthFit
 from hazardbook.laws.catalogue import SIMPLE
-from hazardbook.report.sections import Section, regression
-from hazardbook.report.tables import html_table
+from hazardbook.report.answer import answer
+from hazardbook.report.questions import Questions
+from hazardbook.report.sections import Section
+from hazardbook.report.tables import figures, html_table
 from hazardbook.samples.arrays import as_sample
 from hazardbook.samples.files.reading import FileLifetimes
 from hazardbook.samples.lifetimes import Lifetimes
@@ -34,6 +36,7 @@ _FORMATS = {
 }
 _HEADINGS = {"loglik": "log-lik", "aicc": "AICc", "delta_aicc": "vs best", "bic": "BIC", "parameters": "k"}
 _HEADINGS |= {"R_lower": "95% from", "R_upper": "to"}
+_LISTED = ("predictions", "acceleration")  # sections that may come more than once
 _RESAMPLES = 199  # for each of many families
 
 
@@ -52,7 +55,11 @@ def _printable(value: Any) -> Any:
 
 
 def _as_text(table: pd.DataFrame) -> str:
-    return table.map(_printable).to_string(index=False, float_format="{:.5g}".format)
+    return table.map(_printable).to_string(index=False, float_format="{:.5g}".format) if len(table) else ""
+
+
+def _rounded(value: float) -> str:
+    return figures(value, 4)
 
 
 def _finite_or_none(value: Any) -> Any:
@@ -65,11 +72,11 @@ def _finite_or_none(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best`` fit, and a plain ``conclusion``."""
+    """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best``, a ``conclusion`` and its ``chosen``."""
 
     samples: tuple[Sample, ...]
     _entries: list[Entry]
-    _sections: Sequence[Section] = ()
+    _questions: Questions = Questions()
 
     @property
     def fits(self) -> dict[str, Any]:
@@ -79,6 +86,18 @@ class Comparison:
     def best(self) -> Any:
         """The fit that ranks first, or None if none could be ranked."""
         return None if self._entries[0].set_aside else self._entries[0].fit
+
+    @property
+    def chosen(self) -> Any:
+        """The fit to use, as the conclusion names it: the best simple law's, unless another leads by 2 in AICc."""
+        return entry.fit if (entry := to_use(self._entries)) else None
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        if len(self.samples) > 1 or not isinstance(sample := self.samples[0], Lifetimes):
+            return []
+        ranked = [entry.fit for entry in self._entries if entry.fit and not entry.set_aside]
+        return answer(sample, self.chosen, ranked, self._questions)
 
     @property
     def conclusion(self) -> str:
@@ -101,9 +120,9 @@ class Comparison:
         )
 
     def featured(self) -> dict[str, Any]:
-        """The best fit, and the best of the simple laws."""
-        ranked = [entry for entry in self._entries if not entry.set_aside]
-        return {entry.family.name: entry.fit for entry in (*ranked[:1], *[e for e in ranked if e.family in SIMPLE][:1])}
+        """The fit to use, and the best of the simple laws if that is another."""
+        simple = [entry for entry in self._entries if not entry.set_aside and entry.family in SIMPLE]
+        return {entry.family.name: entry.fit for entry in (to_use(self._entries), *simple[:1]) if entry}
 
     def _reading(self) -> list[str]:
         """What was read. These lines hold the user's own file and column names."""
@@ -113,9 +132,7 @@ class Comparison:
             lines += [f"{role.capitalize()}{source}: {sample.describe()}.", *getattr(sample, "notes", ())]
             if isinstance(sample, FileLifetimes):
                 kinds = (f"{count:,} {kind}{'-censored' * (kind != 'exact')}" for kind, count in sample.kinds().items())
-                lines += [
-                    f"By kind: {', '.join(kinds)}.",
-                ]
+                lines.append(f"By kind: {', '.join(kinds)}.")
                 lines += [f"Understood as: {'; '.join(sample.first_rows)}."] * bool(sample.first_rows)
         return lines
 
@@ -144,33 +161,30 @@ class Comparison:
     def _remarks(self) -> list[str]:
         return [f"{entry.family.name}: {entry.message}." for entry in self._entries if entry.message]
 
+    def _ranking_title(self) -> str:
+        return "Ranking, with all units pooled" if self._questions.by or self._questions.mode else "Ranking"
+
     def __repr__(self) -> str:
         def paragraph(lines: list[str]) -> str:
             return "\n".join(textwrap.fill(_printable(line), 100, subsequent_indent="  ") for line in lines)
 
-        parts = (
-            paragraph(self._reading()),
-            paragraph(self._warnings()),
-            self._shown().to_string(index=False),
-            paragraph(self._closing()),
-        )
-        more = (f"{paragraph([one.title, *one.lines])}\n{_as_text(one.table)}" for one in self._sections)
-        return "\n\n".join(filter(None, (*parts, paragraph(self._remarks()), *more)))
+        answers = [f"{paragraph([one.title, *one.lines])}\n{_as_text(one.table)}".strip() for one in self._sections]
+        ranking = f"{paragraph([self._ranking_title(), *self._closing()])}\n{self._shown().to_string(index=False)}"
+        notes = paragraph(self._remarks()), paragraph(["The data", *self._reading()])
+        return "\n\n".join(filter(None, (paragraph(self._warnings()), *answers, ranking, *notes)))
 
-    def _repr_html_(self, picture: Callable[[Section], str] | None = None) -> str:
-        more = "".join(
-            f"<h2>{escape(one.title)}</h2><p>{escape(' '.join(one.lines))}</p>{html_table(one.table)}"
-            + (picture(one) if picture and one.plotted else "")
-            for one in self._sections
-        )
-        reading, remarks = ("<br>".join(map(escape, lines)) for lines in (self._reading(), self._remarks()))
-        doubts = "".join(f'<p class="hb-warning">{escape(text)}</p>' for text in self._warnings())
-        verdict, *details = map(escape, self._closing())
-        return (
-            f'<div class="mathjax_ignore tex2jax_ignore"><p>{reading}</p>{doubts}<p><b>{verdict}</b></p>'
-            f"{html_table(self._shown())}"
-            f'<p>{"<br>".join(details)}</p><p class="hb-small">{remarks}</p>{more}</div>'
-        )
+    def _repr_html_(self, picture: Callable[[Section], str] = lambda _: "", in_depth: str = "") -> str:
+        def paragraph(lines: list[str], look: str = "") -> str:
+            return f'<p class="{look}">{"<br>".join(map(escape, lines))}</p>' * bool(lines)
+
+        parts = [paragraph([text], "hb-warning") for text in self._warnings()]
+        for one in self._sections:
+            text = paragraph(one.lines, "hb-answer") if one.key == "answer" else paragraph([" ".join(one.lines)])
+            table = html_table(one.table, dict.fromkeys(one.table.select_dtypes(float), _rounded))
+            parts += [f"<h2>{escape(one.title)}</h2>", text, table * bool(len(one.table)), picture(one)]
+        parts += [in_depth, f"<h2>{self._ranking_title()}</h2>", paragraph(self._closing()), html_table(self._shown())]
+        parts += [paragraph(self._remarks(), "hb-small"), "<h2>The data</h2>", paragraph(self._reading())]
+        return f'<div class="mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>'
 
     def to_json(self) -> str:
         """What ``--json`` prints. A value that does not exist is null."""
@@ -186,13 +200,15 @@ class Comparison:
         content |= {"conclusion": self.conclusion, "notes": self._reading(), "warnings": self._warnings()}
         if len(counts) == 1 and isinstance(sample := self.samples[0], Lifetimes):
             content |= {"kinds": sample.kinds(), "unit": getattr(sample, "unit", "") or None}
+            content |= {"as_of": getattr(sample, "as_of", None), "options": getattr(sample, "options", ())}
+        content |= {"confidence": self._questions.level, "one_sided": self._questions.one_sided}
         content["fits"] = [
             _finite_or_none({"family": entry.family.name, "params": entry.fit.params if entry.fit else {}, **row})
             for entry, row in zip(self._entries, self.table.to_dict("records"), strict=True)
         ]
         for one in self._sections:
             section = _finite_or_none({**one.facts, "notes": one.lines, "rows": one.table.to_dict("records")})
-            content[one.key] = [*content.get(one.key, ()), section] if one.key == "predictions" else section
+            content[one.key] = [*content.get(one.key, ()), section] if one.key in _LISTED else section
         return json.dumps(content, indent=1, allow_nan=False)
 
     def report(self, path: str | Path) -> None:
@@ -200,7 +216,7 @@ class Comparison:
         from hazardbook.report.own_data import report_page  # matplotlib is slow to import
 
         check_report_path(Path(path))
-        write_atomically(Path(path), report_page(self).encode(errors="replace"))
+        write_atomically(Path(path), report_page(self, self._questions).encode(errors="replace"))
 
 
 def check_report_path(path: Path) -> None:
@@ -218,8 +234,7 @@ def compare(
     """
     sample = as_sample(times, event, **data)
     entries = rank(choose_families(families), lambda family: fit_quietly(family, sample), progress)
-    best = Comparison((sample,), entries).best
-    return Comparison((sample,), entries, [regression(best)] if best and sample.design else [])
+    return Comparison((sample,), entries)
 
 
 def compare_stress_strength(

@@ -53,7 +53,7 @@ def reliability_band(fit: Fit, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame({side: np.exp(-np.exp(level(fit.law.sf(times)) + gap)) for side, gap in gaps.items()}, times)
 
 
-def _time_label(sample: Lifetimes, remark: str = "") -> str:
+def time_label(sample: Lifetimes, remark: str = "") -> str:
     unit = getattr(sample, "unit", "").replace("$", r"\$")
     return f"time ({', '.join(filter(None, [unit, remark]))})" if unit or remark else "time"
 
@@ -69,20 +69,35 @@ def _looks(laws: Sequence[Law]) -> list[dict[str, Any]]:
     return [{**look, "label": law.family.name.replace("$", r"\$")} for look, law in zip(looks, laws, strict=True)]
 
 
-def _paper(law: Law) -> tuple[str, Callable[[Array], Array]]:
+def paper(law: Law) -> tuple[str, Callable[[Array], Array]]:
     """A scale for the share failed on which the law is straight against log time, if it is a plain one."""
     if law.family.defective or law.family.components or law.family.lower != 0 or law.family.upper.is_finite:
         return "Weibull", lambda failed: np.log(-np.log1p(-failed))
     return law.family.name.capitalize() * (law.family in SIMPLE), lambda failed: np.log(law.in_doubles.ppf(failed))
 
 
-def _probability_plot(axes: Axes, sample: Lifetimes, laws: Sequence[Law], bands: Bands = None) -> None:
-    (steps, survival), (name, scale) = survival_steps(sample), _paper(laws[0])
+def plotting_positions(sample: Lifetimes, law: Law) -> tuple[Array, Array]:
+    """Up to 300 ages of failure, with the share failed halfway up each step."""
+    steps, survival = survival_steps(sample)
     midway = 1 - (np.concatenate([[1.0], survival[:-1]]) + survival) / 2
-    midway *= 1 if sample.cutoff is None else laws[0].cdf(steps[-1])
+    midway *= 1 if sample.cutoff is None else law.cdf(steps[-1])
     inside = np.flatnonzero((midway > 0) & (midway < 1))
     keep = inside[np.unique(np.linspace(0, len(inside) - 1, min(len(inside), 300)).astype(int))]
-    axes.plot(steps[keep], scale(midway[keep]), "o", color=style.BLACK, markersize=3, linestyle="")
+    return steps[keep], midway[keep]
+
+
+def mark_percents(axes: Axes, scale: Callable[[Array], Array], ends: Array) -> None:
+    ticks = list[tuple[float, str]]()
+    for percent in (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 1e-3, 1e-4, 30, 70, 3, 0.3, 0.03):  # as many as have room
+        place = float(scale(np.array(percent / 100)))
+        if ends[0] <= place <= ends[1] and all(abs(place - other) > np.ptp(ends) / 12 for other, _ in ticks):
+            ticks.append((place, f"{percent:g}"))
+    axes.set_yticks([place for place, _ in ticks], [text for _, text in ticks])
+
+
+def _probability_plot(axes: Axes, sample: Lifetimes, laws: Sequence[Law], bands: Bands = None) -> None:
+    (ages, failed), (name, scale) = plotting_positions(sample, laws[0]), paper(laws[0])
+    axes.plot(ages, scale(failed), "o", color=style.BLACK, markersize=3, linestyle="")
     censored = np.unique(sample.times[0][~sample.failed[0]])
     if len(censored):
         marks = censored[:: 1 + len(censored) // 300]
@@ -95,14 +110,9 @@ def _probability_plot(axes: Axes, sample: Lifetimes, laws: Sequence[Law], bands:
         if (band := (bands or {}).get(laws[0].family.name)) is not None:
             low, high = (scale(np.clip(1 - band[side].to_numpy(), 1e-12, 1 - 1e-12)) for side in ("lower", "upper"))
             axes.fill_between(band.index, low, high, color=_looks(laws)[0]["color"], alpha=0.15, linewidth=0)
-    least, most = (midway[keep].min(), midway[keep].max()) if len(keep) else (0.01, 0.5)
-    ends, ticks = scale(np.array([least / 2.5, 1 - (1 - most) ** 2])), list[tuple[float, str]]()
-    for percent in (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 1e-3, 1e-4, 30, 70, 3, 0.3, 0.03):  # as many as have room
-        place = float(scale(np.array(percent / 100)))
-        if ends[0] <= place <= ends[1] and all(abs(place - other) > np.ptp(ends) / 12 for other, _ in ticks):
-            ticks.append((place, f"{percent:g}"))
-    axes.set_yticks([place for place, _ in ticks], [text for _, text in ticks])
-    axes.set(xscale="log", xlabel=_time_label(sample, "log scale"), ylabel="percent failed", xlim=(times[0], times[-1]))
+    least, most = (failed.min(), failed.max()) if len(failed) else (0.01, 0.5)
+    mark_percents(axes, scale, ends := scale(np.array([least / 2.5, 1 - (1 - most) ** 2])))
+    axes.set(xscale="log", xlabel=time_label(sample, "log scale"), ylabel="percent failed", xlim=(times[0], times[-1]))
     axes.set(title=f"{name} probability plot" if name else "Probability plot")
     if np.isfinite(ends).all() and ends[0] < ends[1]:
         axes.set_ylim(*ends)
@@ -125,11 +135,11 @@ def fitted_curves(sample: Lifetimes, laws: Sequence[Law], bands: Bands = None) -
         axes["hazard"].plot(times, hazard, **look)
         highest = max(highest, 1.3 * np.quantile(hazard[np.isfinite(hazard)], 0.95))
     axes["survival"].set(
-        xlabel=_time_label(sample), ylabel="probability of survival", title="Survival", xlim=(0, times[-1])
+        xlabel=time_label(sample), ylabel="probability of survival", title="Survival", xlim=(0, times[-1])
     )
     axes["hazard"].locator_params(axis="x", nbins=4)
     axes["hazard"].set(
-        xlabel=_time_label(sample), ylabel="failures per unit of time", title="Hazard", ylim=(0, highest or None)
+        xlabel=time_label(sample), ylabel="failures per unit of time", title="Hazard", ylim=(0, highest or None)
     )
     _probability_plot(axes["probability"], sample, laws, bands)
     style.shared_legend(figure, 4)
@@ -194,7 +204,10 @@ def overlaid(parts: GroupFits | ModeFits) -> Figure:
         draw_survival_steps(axes, parts.sample, "_data", linewidth=0.7)
         axes.plot(times, parts.law.sf(times), color=style.BLACK, linestyle="-", label="the system")
     axes.set(
-        xlabel="time", ylabel="probability of survival", title="Fitted laws, with the data as steps", xlim=(0, None)
+        xlabel=time_label(samples[0]),
+        ylabel="probability of survival",
+        title="Fitted laws, with the data as steps",
+        xlim=(0, None),
     )
     style.shared_legend(figure)
     return figure

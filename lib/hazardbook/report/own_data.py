@@ -1,9 +1,7 @@
 """The tables and figure that describe a comparison in depth, and the self-contained page that holds them."""
 
 import base64
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from html import escape
 from typing import Any
@@ -14,32 +12,23 @@ from matplotlib.figure import Figure
 
 from hazardbook import __version__
 from hazardbook._storage import PACKAGE
-from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.result import Fit
 from hazardbook.report import style
 from hazardbook.report.fit_plots import fitted_curves, plot, reliability_band, residual_plots, two_curves
-from hazardbook.report.sections import models_to_try
+from hazardbook.report.questions import MOST_UNITS_TO_RESAMPLE, Questions, interval_if_any
+from hazardbook.report.sections import Section, models_to_try, percent
 from hazardbook.report.tables import figures, html_table
 from hazardbook.samples.lifetimes import Lifetimes
 from hazardbook.samples.resampling import can_be_resampled
 
 RESAMPLES = 199
-MOST_UNITS_TO_RESAMPLE = 2000  # beyond this a bootstrap of a many-parameter family takes minutes
 CURVES_ALT = "Kaplan-Meier and fitted survival curves with shaded bands, a probability plot, and fitted hazards."
-CURVES_CAPTION = "The best fit and the best simple law beside the data. Bands are pointwise 95% intervals."
+CURVES_CAPTION = "The law to use beside the data, with the best simple law if that is another. Bands are pointwise 95%."
 ESTIMATES_CAPTION = "Estimates with 95% intervals. B10 is the age by which a tenth of the units fail."
 TESTS_CAPTION = f"Goodness of fit, from {RESAMPLES} bootstrap refits. A small p-value speaks against the law."
 _PAGE_STYLE = """body{font:16px/1.5 system-ui,sans-serif;margin:2rem auto;max-width:48rem;padding:0 1rem}
-h1,p{overflow-wrap:anywhere}
+h1,p{overflow-wrap:anywhere}.hb-answer{background:#eef5fb;border-left:4px solid #0072b2;padding:.75rem 1rem}
 img{max-width:100%;margin-top:.5rem}.hb-small,.hb-caption{color:#555}"""
-
-
-def _interval(fit: Any, ask: Callable[[], pd.DataFrame]) -> pd.DataFrame | None:
-    """The default interval, where that is affordable and works. The page has its own notes on doubtful fits."""
-    if regular(fit.solution)[0] or fit.n <= MOST_UNITS_TO_RESAMPLE:
-        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            return ask()
-    return None
 
 
 def curves(comparison: Any, seed: int = 0) -> Figure:
@@ -49,11 +38,11 @@ def curves(comparison: Any, seed: int = 0) -> Figure:
     assert isinstance(sample, Lifetimes)
     if sample.design:
         return residual_plots(next(iter(fits.values())))
-    bands = {name: _interval(fit, partial(reliability_band, fit, seed)) for name, fit in fits.items()}
+    bands = {name: interval_if_any(fit, partial(reliability_band, fit, seed)) for name, fit in fits.items()}
     return fitted_curves(sample, [fit.law for fit in fits.values()], bands)
 
 
-def estimates(comparison: Any, seed: int = 0) -> pd.DataFrame:
+def estimates(comparison: Any, seed: int = 0, level: float = 0.95) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     for name, fit in comparison.featured().items():
         wanted: list[tuple[Any, ...]] = [(fit.params, "intervals")]
@@ -64,7 +53,7 @@ def estimates(comparison: Any, seed: int = 0) -> pd.DataFrame:
         else:
             wanted.append(({"R": fit.R}, "reliability"))
         for values, *call in wanted:
-            table = _interval(fit, partial(getattr(fit, call[0]), *call[1:], random_state=seed))
+            table = interval_if_any(fit, partial(getattr(fit, call[0]), *call[1:], level=level, random_state=seed))
             if table is None:
                 rows += [(name, label, value, None, None, "none available") for label, value in values.items()]
                 continue
@@ -74,9 +63,9 @@ def estimates(comparison: Any, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["family", "quantity", "estimate", "lower", "upper", "interval"])
 
 
-def estimates_in_words(comparison: Any, seed: int = 0) -> pd.DataFrame:
+def estimates_in_words(comparison: Any, seed: int = 0, level: float = 0.95) -> pd.DataFrame:
     """A parameter has the digits that give back the fit, and no limit is shown as the end of its domain."""
-    table = estimates(comparison, seed)
+    table = estimates(comparison, seed, level)
     shown = table.astype(object)
     for index, row in table.iterrows():
         fit = comparison.fits[row["family"]]
@@ -121,35 +110,44 @@ def _image(draw: Callable[[], Figure], alt: str) -> str:
     return f'<img alt="{escape(alt)}" src="data:image/png;base64,{image}">'
 
 
-def report_page(comparison: Any) -> str:
-    parts = [comparison._repr_html_(lambda section: _image(lambda: plot(section.plotted), section.title))]
+def _picture(section: Section) -> str:
+    draw = partial(plot, section.plotted) if section.plotted else section.draw
+    return _image(draw, f"A figure of: {section.title}.") if draw else ""
+
+
+def report_page(comparison: Any, questions: Questions) -> str:
     sources = dict.fromkeys(getattr(sample, "source", "your data") for sample in comparison.samples)
-    parts += _in_depth(comparison) if comparison.fits else []
-    return html_page(f"Lifetime laws for {' and '.join(sources)}", "".join(parts))
+    # Fits to groups or modes have their own figure, and a pooled law beside them would be a second answer.
+    is_one_law = comparison.fits and not (questions.by or questions.mode)
+    in_depth = _curves(comparison) + _estimates_and_tests(comparison, questions.level) if is_one_law else ""
+    return html_page(f"Lifetime laws for {' and '.join(sources)}", comparison._repr_html_(_picture, in_depth))
 
 
-def _in_depth(comparison: Any) -> list[str]:
-    parts = []
-    if all(isinstance(sample, Lifetimes) for sample in comparison.samples):
-        alt, caption = CURVES_ALT, CURVES_CAPTION
-        if len(comparison.samples) > 1:
-            alt = caption = "Strength and stress: the data beside the best family's curves, and its densities."
-        elif comparison.samples[0].design:
-            alt = caption = (
-                "The best fit's residuals. They should follow the line on the left, with no trend on the right."
-            )
-        parts.append(f'<h2>Curves</h2>{_image(lambda: curves(comparison), alt)}<p class="hb-caption">{caption}</p>')
-    parts.append(f'<h2>Estimates</h2><p class="hb-caption">{ESTIMATES_CAPTION}</p>')
-    parts.append(html_table(estimates_in_words(comparison)))
+def _curves(comparison: Any) -> str:
+    if not all(isinstance(sample, Lifetimes) for sample in comparison.samples):
+        return ""
+    alt, caption = CURVES_ALT, CURVES_CAPTION
+    if len(comparison.samples) > 1:
+        alt = caption = "Strength and stress: the data beside the chosen family's curves, and its densities."
+    elif comparison.samples[0].design:
+        alt = caption = "The fit's residuals. They should follow the line on the left, with no trend on the right."
+    return f'<h2>Curves</h2>{_image(lambda: curves(comparison), alt)}<p class="hb-caption">{caption}</p>'
+
+
+def _estimates_and_tests(comparison: Any, level: float) -> str:
+    caption = ESTIMATES_CAPTION.replace("95%", f"two-sided {percent(level)}")
+    caption += f" Times are in {unit}." if (unit := getattr(comparison.samples[0], "unit", "")) else ""
+    parts = [f'<h2>Estimates</h2><p class="hb-caption">{escape(caption)}</p>']
+    parts.append(html_table(estimates_in_words(comparison, level=level)))
     parts += [f"<p>{escape(note)}</p>" for note in cautions(comparison)]
     if len(tests := goodness_of_fit(comparison)):
         parts.append(f'<h2>Goodness of fit</h2><p class="hb-caption">{TESTS_CAPTION}</p>{html_table(tests)}')
-    if isinstance(best := comparison.best, Fit):
+    if isinstance(chosen := comparison.chosen, Fit):
         # Three tests are tried, so each is held to a stricter level.
-        rejected = bool((tests.loc[tests["family"] == best.family.name, "p-value"] <= 0.025).any())
-        if advice := list(models_to_try(best, rejected)):
+        rejected = bool((tests.loc[tests["family"] == chosen.family.name, "p-value"] <= 0.025).any())
+        if advice := list(models_to_try(chosen, rejected)):
             parts.append("<h2>Models to try</h2>" + "".join(f"<p>{escape(line)}</p>" for line in advice))
-    return parts
+    return "".join(parts)
 
 
 def html_page(title: str, body: str) -> str:

@@ -1,9 +1,8 @@
-"""What a comparison says beyond its ranking. Each section appears in the text, the JSON and the report."""
+"""The models that a comparison fits beyond its ranking. Each section appears in the text, the JSON and the report."""
 
 import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,7 +14,6 @@ from hazardbook.estimation.result import Fit
 from hazardbook.estimation.subsets import fit_groups, fit_modes
 from hazardbook.laws.catalogue import as_family
 from hazardbook.laws.family import Family
-from hazardbook.samples.covariates import label_of
 from hazardbook.samples.lifetimes import Lifetimes
 
 _TO_TRY = {
@@ -33,7 +31,12 @@ class Section(NamedTuple):
     lines: list[str]
     table: pd.DataFrame
     facts: Mapping[str, Any] = {}  # for the JSON
-    plotted: Any = None  # something that ``plot`` takes
+    plotted: Any = None  # the fits to the parts, which ``plot`` takes
+    draw: Callable[[], Any] | None = None  # another figure for the report
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.6g}%"
 
 
 def _verdict(test: Mapping[str, Any], small: str, large: str) -> str:
@@ -41,28 +44,24 @@ def _verdict(test: Mapping[str, Any], small: str, large: str) -> str:
     return words + " (likelihood ratio {statistic:.3g} on {df} degrees of freedom, p = {p_value:.2g}).".format(**test)
 
 
-def _rows(asked: Mapping[str, Callable[[], pd.DataFrame]]) -> pd.DataFrame:
-    rows = {}
-    for label, ask in asked.items():
-        with warnings.catch_warnings(action="ignore"):
-            table = ask()
-        rows[label] = {**table.iloc[0], "interval": table.attrs["method"].replace("wald", "Wald")}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity").reset_index()
+def setting_in_words(setting: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {v if isinstance(v, str) else format(v, '.6g')}" for name, v in setting.items())
 
 
-def regression(fit: Fit) -> Section:
+def regression(fit: Fit, level: float = 0.95) -> Section:
     space, terms = fit.solution.problem.space, fit.term_tests()
-    design: Any = fit.solution.problem.parts[0].sample.design  # type: ignore[attr-defined]
     with warnings.catch_warnings(action="ignore"):
-        limits = fit.intervals().loc[space.coefficients]
-    owners = [(one.name, one.kind) for one in design.covariates for _ in one.labels]
-    table = limits.assign(kind=[kind for _, kind in owners], p_value=[terms.loc[name, "p_value"] for name, _ in owners])
-    where = ", ".join(
-        f"{name} = {value if isinstance(value, str) else format(value, '.6g')}" for name, value in fit.reference.items()
-    )
+        limits = fit.intervals(level).loc[space.coefficients]
+    owners = [one for one in fit.sample.design.covariates for _ in one.labels]
+    table = limits.assign(kind=[one.kind for one in owners], p_value=[terms.loc[one.name, "p_value"] for one in owners])
     lines = [
-        f"For {fit.family.name}: coefficients in log time with 95% intervals, and each term's likelihood-ratio test. "
-        f"The law's own parameters hold at {where}."
+        f"For {fit.family.name}: coefficients in log time with {percent(level)} intervals, and each term's "
+        f"likelihood-ratio test. The law's own parameters hold at {setting_in_words(fit.reference)}."
+    ]
+    lines += [
+        f"The activation energy for {name} is {row.estimate:.3g} eV ({row.lower:.3g} to {row.upper:.3g})."
+        for name, row in table.iterrows()
+        if row.kind.startswith("arrhenius")
     ]
     shape = None
     try:
@@ -76,39 +75,13 @@ def regression(fit: Fit) -> Section:
     return Section("regression", "Covariates", lines, table.reset_index(), facts)
 
 
-def life(fit: Fit, setting: Mapping[str, Any] | None, times: Sequence[float], given: float | None) -> Section:
-    with warnings.catch_warnings(action="ignore"):
-        fit = fit.at(**setting) if setting else fit
-    asked = {"B10 life": partial(fit.quantile, 0.1), "median": partial(fit.quantile, 0.5)}
-    for time in times:
-        asked[f"reliability at {time:g}" + (f", given {given:g}" if given else "")] = partial(
-            fit.reliability, time, given=given
-        )
-    if given:
-        asked[f"mean residual life at {given:g}"] = partial(fit.mean_residual_life, given)
-    where = ", ".join(f"{name} = {label_of(value)}" for name, value in (setting or {}).items())
-    lines = [
-        f"By {fit.family.name}, with 95% intervals." + " The B10 life and the median are a new unit's." * bool(given)
-    ]
-    lines += [
-        f"This is an extrapolation: {fit.extrapolation}. The intervals assume that the model holds there."
-    ] * bool(fit.extrapolation)
-    facts = {"family": fit.family.name, "setting": setting, "given": given, "extrapolated": bool(fit.extrapolation)}
-    return Section("predictions", f"Life at {where}" if where else "Life", lines, _rows(asked), facts)
-
-
-def forecast(fit: Fit, period: float) -> Section:
-    line = f"By {fit.family.name}: the survivors' failures as each ages by {period:g}, with a 95% prediction interval."
-    facts = {"family": fit.family.name, "period": period}
-    return Section("forecast", "Forecast", [line], pd.DataFrame([fit.forecast(period)._asdict()]), facts)
-
-
-def bound(sample: Lifetimes, shape: float) -> Section:
-    law = life_bound(sample, shape)
+def bound(sample: Lifetimes, shape: float, level: float = 0.95) -> Section:
+    law = life_bound(sample, shape, level)
     table = pd.DataFrame(
         {"quantity": ["scale", "B10 life", "median"], "above": [law.params["scale"], *law.ppf([0.1, 0.5])]}
     )
-    line = f"Lower bounds with 95% confidence, for a Weibull law whose shape is known to be {shape:g}."
+    unit = f", in {own}" if (own := getattr(sample, "unit", "")) else ""
+    line = f"Lower bounds{unit}, with {percent(level)} confidence, for a Weibull law of the known shape {shape:g}."
     return Section("bound", "A bound on life", [line], table, {"shape": shape, "scale": law.params["scale"]})
 
 

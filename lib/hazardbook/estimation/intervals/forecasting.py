@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -62,31 +63,72 @@ def _least_count(share: float, units: int, means: Array, evenness: float) -> int
     return high
 
 
-@np.errstate(all="ignore")
-def forecast(solution: Solution, posterior: Posterior | None, period: float, level: float, seed: Any) -> Forecast:
-    family, sample, _ = solution.problem.parts[0]
-    period, tail = number_between("period", period), (1 - number_between("level", level, 0, 1)) / 2
+class _Outlook(NamedTuple):
+    means: Array  # equally likely values of the survivors' mean risk
+    own: Array  # each row's risk, at the estimate
+    counts: Array
+
+
+def _survivors(sample: Any) -> Lifetimes:
     if not isinstance(sample, Lifetimes) or sample.failed.all():
         raise ValueError("no unit in the sample is still working, so there is nothing to forecast")
     alive = sample.in_order.units(~sample.in_order.failed[0])
     if (alive.count % 1).any():
         raise ValueError("a forecast counts units, so it takes whole counts and not fractional weights")
-    few, units = (
-        alive.thinned(_MOST_ROWS, solution.params) if alive.times.size > _MOST_ROWS else alive,
-        alive.counts()[0],
-    )
+    return alive
+
+
+@np.errstate(all="ignore")
+def _outlook(solution: Solution, posterior: Posterior | None, alive: Lifetimes, period: float, seed: Any) -> _Outlook:
+    family, period = solution.problem.parts[0].family, number_between("period", period)
+    few = alive.thinned(_MOST_ROWS, solution.params) if alive.times.size > _MOST_ROWS else alive
     if posterior:
         each = posterior.of(lambda params: risks(family, few, period, params), 12_000_000 // (3 * few.times.size))[0]
-        means, own, counts = few.count[0] @ each / units, each.mean(axis=1), few.count[0]
-    else:
-        means = _plausible_risks(solution, few, period, seed)
-        own, counts = risks(family, alive, period, solution.params)[0], alive.count[0]
-    expected = float(own @ counts)
-    evenness = np.clip(
-        np.nan_to_num((own * (1 - own)) @ counts / (expected * (1 - expected / units)), nan=1.0), 1e-9, 1
-    )
+        return _Outlook(few.count[0] @ each / alive.counts()[0], each.mean(axis=1), few.count[0])
+    own = risks(family, alive, period, solution.params)[0]
+    return _Outlook(_plausible_risks(solution, few, period, seed), own, alive.count[0])
+
+
+@np.errstate(all="ignore")
+def _prediction(outlook: _Outlook, level: float) -> Forecast:
+    (means, own, counts), tail = outlook, (1 - number_between("level", level, 0, 1)) / 2
+    units, expected = round(counts.sum()), float(own @ counts)
+    variance_ratio = (own * (1 - own)) @ counts / (expected * (1 - expected / units))
+    evenness = np.clip(np.nan_to_num(variance_ratio, nan=1.0), 1e-9, 1)
     lower, upper = (_least_count(share, units, np.clip(means, 0, 1), evenness) for share in (tail, 1 - tail))
     return Forecast(units, expected, lower, upper)
+
+
+def forecast(solution: Solution, posterior: Posterior | None, period: float, level: float, seed: Any) -> Forecast:
+    return _prediction(_outlook(solution, posterior, _survivors(solution.problem.parts[0].sample), period, seed), level)
+
+
+def _independent(outlooks: Sequence[_Outlook]) -> Array:
+    """The likelihood factorises over groups and over modes, so their plausible risks are paired at random."""
+    generator = np.random.default_rng(0)
+    return np.array([generator.permutation(np.resize(outlook.means, _DRAWS)) for outlook in outlooks])
+
+
+def forecast_by_groups(solutions: Sequence[Solution], period: float, level: float) -> list[Forecast]:
+    """For all the groups together, and then for each. Every group must have survivors."""
+    outlooks = [_outlook(one, None, _survivors(one.problem.parts[0].sample), period, 0) for one in solutions]
+    means = np.average(_independent(outlooks), axis=0, weights=[outlook.counts.sum() for outlook in outlooks])
+    own, counts = np.concatenate([one.own for one in outlooks]), np.concatenate([one.counts for one in outlooks])
+    return [_prediction(outlook, level) for outlook in (_Outlook(means, own, counts), *outlooks)]
+
+
+@np.errstate(all="ignore")
+def forecast_by_modes(solutions: Sequence[Solution], sample: Lifetimes, period: float, level: float) -> Forecast:
+    """For units that fail with the first of the modes."""
+    outlooks = [_outlook(one, None, _survivors(sample), period, 0) for one in solutions]
+    own, counts = 1 - np.prod([1 - outlook.own for outlook in outlooks], axis=0), outlooks[0].counts
+
+    def hazard(risk: Array) -> Array:
+        return -np.log1p(-np.minimum(np.average(risk, weights=counts), 1 - 1e-12))
+
+    # The modes' hazards add for each unit, but not quite for the mean of units of unequal age.
+    adjustment = np.nan_to_num(hazard(own) / sum(hazard(outlook.own) for outlook in outlooks), nan=1.0)
+    return _prediction(_Outlook(1 - np.prod(1 - _independent(outlooks), axis=0) ** adjustment, own, counts), level)
 
 
 def life_bound(times: Any, shape: float, confidence: float = 0.95, *, event: Any = None, counts: Any = None) -> Law:

@@ -139,17 +139,20 @@ def reliability(family: Family, times: ArrayLike, setting: Setting = _NONE, give
     return Quantity("time", ages.tolist(), unbounded, _survival, terms, bounded=True)
 
 
-def series_reliability(parts: Sequence[Part], times: ArrayLike) -> Quantity:
+def series_reliability(parts: Sequence[Part], times: ArrayLike, given: float | None = None) -> Quantity:
     """Of a unit that fails with the first of the parts, whose cumulative hazards add."""
     ages = _list_between("times", times, np.inf, zero=True)
+    age = 0.0 if given is None else float(_list_between("given", [given], np.inf, zero=True)[0])
 
     def unbounded(params: Params) -> Array:
-        return -np.log(np.abs(sum(laws_in_rows(part.family, part.own(params)).logsf(ages) for part in parts)))
+        laws = [laws_in_rows(part.family, part.own(params)) for part in parts]
+        return -np.log(np.abs(sum(law.logsf(np.maximum(ages, age)) - (law.logsf(age) if age else 0) for law in laws)))
 
     def terms(space: Space, index: int) -> list[Term]:
-        term = _term(space, "survival", CARRIED, 1.0, ages[index] / space.unit[:, None])
+        weights, at = ([1.0, -1.0], [ages[index], age]) if age else ([1.0], [ages[index]])
+        term = _term(space, "survival", CARRIED, np.array(weights), np.array(at) / space.unit[:, None])
         each = [term._replace(part=number) for number in range(len(parts))]
-        return [*each[:-1], each[-1]._replace(link=HELD_MINUS_LOG)] if ages[index] else []
+        return [*each[:-1], each[-1]._replace(link=HELD_MINUS_LOG)] if ages[index] > age else []
 
     return Quantity("time", ages.tolist(), unbounded, _survival, terms, bounded=True)
 
