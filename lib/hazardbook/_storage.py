@@ -62,12 +62,16 @@ def mathematics_version() -> str:
     """A digest of the source that a study's numbers can depend on, the papers' own estimators aside."""
     layers = ("kernel", "laws", "samples", "estimation", "simulation")
     files = [path for layer in layers for path in (PACKAGE / layer).rglob("*.py")]
-    return digest_files(PACKAGE, [*files, PACKAGE / "_checks.py", PACKAGE / "report" / "comparison.py"])[:16]
+    files = [path for path in files if path.parent != PACKAGE / "samples" / "files"]  # a study's key holds its data
+    return digest_files(PACKAGE, [*files, PACKAGE / "_checks.py"])[:16]
+
+
+_FOLLOWED = ("hazardbook.papers", "hazardbook.report.comparison")  # some estimators choose by a ranking
 
 
 def _imported_by(path: Path) -> Iterator[str]:
     for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("hazardbook.papers"):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith(_FOLLOWED):
             yield from (node.module or "", *(f"{node.module}.{alias.name}" for alias in node.names))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 
 class _CheckedFile(IndexDataCacheFile):
@@ -30,6 +31,10 @@ class _ForgivingCache(FunctionCache):
     """A damaged entry is compiled again, and a full or read-only disk costs only time."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            # Numba would first import all that it needs to compile, which takes half a second. Loading needs only this.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         try:
             return super().load_overload(sig, target_context)
         except Exception:

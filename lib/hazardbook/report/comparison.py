@@ -4,8 +4,8 @@ import json
 import math
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,14 @@ from hazardbook._storage import write_atomically
 from hazardbook.estimation.fitting import estimate, fit_quietly
 from hazardbook.estimation.intervals.wald import regular
 from hazardbook.estimation.model.space import ROLES, two_parts
-from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank
+from hazardbook.estimation.ranking import Entry, choose_families, conclusion, rank, to_use
 from hazardbook.estimation.result import Result
 from hazardbook.estimation.two_sample import StressStrengthFit
 from hazardbook.laws.catalogue import SIMPLE
+from hazardbook.report.answer import answer
+from hazardbook.report.questions import Questions
 from hazardbook.report.sections import Section, regression
-from hazardbook.report.tables import html_table
+from hazardbook.report.tables import figures, html_table
 from hazardbook.samples.arrays import as_sample
 from hazardbook.samples.files.reading import FileLifetimes
 from hazardbook.samples.lifetimes import Lifetimes
@@ -34,6 +36,7 @@ _FORMATS = {
 }
 _HEADINGS = {"loglik": "log-lik", "aicc": "AICc", "delta_aicc": "vs best", "bic": "BIC", "parameters": "k"}
 _HEADINGS |= {"R_lower": "95% from", "R_upper": "to"}
+_LISTED = ("predictions", "acceleration")  # sections that may come more than once
 _RESAMPLES = 199  # for each of many families
 
 
@@ -52,7 +55,21 @@ def _printable(value: Any) -> Any:
 
 
 def _as_text(table: pd.DataFrame) -> str:
-    return table.map(_printable).to_string(index=False, float_format="{:.5g}".format)
+    return table.map(_printable).to_string(index=False, float_format="{:.5g}".format) if len(table) else ""
+
+
+def _paragraph(lines: Sequence[str], look: str = "") -> str:
+    opening = f'<p class="{look}">' if look else "<p>"
+    return f"{opening}{'<br>'.join(map(escape, lines))}</p>" if lines else ""
+
+
+def section_html(section: Section) -> str:
+    if section.key == "answer":
+        body = f'<div class="hb-answer">{"".join(_paragraph([line]) for line in section.lines)}</div>'
+    else:
+        formats = dict.fromkeys(section.table.select_dtypes(float), partial(figures, digits=4))
+        body = _paragraph([" ".join(section.lines)]) + html_table(section.table, formats)
+    return f"<h2>{escape(section.title)}</h2>{body}"
 
 
 def _finite_or_none(value: Any) -> Any:
@@ -65,11 +82,11 @@ def _finite_or_none(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best`` fit, and a plain ``conclusion``."""
+    """Fits ranked by AICc: ``table``, ``fits`` by family name, the ``best``, a ``conclusion`` and its ``chosen``."""
 
     samples: tuple[Sample, ...]
     _entries: list[Entry]
-    _sections: Sequence[Section] = ()
+    _questions: Questions | None = None  # with these, it is displayed as a report is, with the answer first
 
     @property
     def fits(self) -> dict[str, Any]:
@@ -79,6 +96,23 @@ class Comparison:
     def best(self) -> Any:
         """The fit that ranks first, or None if none could be ranked."""
         return None if self._entries[0].set_aside else self._entries[0].fit
+
+    @property
+    def chosen(self) -> Any:
+        """The fit to use, as the conclusion names it: the best simple law's, unless another leads by 2 in AICc."""
+        return entry.fit if (entry := to_use(self._entries)) else None
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        if len(self.samples) > 1 or not isinstance(sample := self.samples[0], Lifetimes):
+            return []
+        ranked = [entry.fit for entry in self._entries if entry.fit and not entry.set_aside]
+        return answer(sample, self.chosen, ranked, self._questions or Questions())
+
+    def _sections_shown(self) -> list[Section]:
+        if self._questions:
+            return self._sections
+        return [regression(self.chosen)] if len(self.samples) == 1 and self.samples[0].design and self.chosen else []
 
     @property
     def conclusion(self) -> str:
@@ -101,9 +135,9 @@ class Comparison:
         )
 
     def featured(self) -> dict[str, Any]:
-        """The best fit, and the best of the simple laws."""
-        ranked = [entry for entry in self._entries if not entry.set_aside]
-        return {entry.family.name: entry.fit for entry in (*ranked[:1], *[e for e in ranked if e.family in SIMPLE][:1])}
+        """The fit to use, and the best of the simple laws if that is another."""
+        simple = [entry for entry in self._entries if not entry.set_aside and entry.family in SIMPLE]
+        return {entry.family.name: entry.fit for entry in (to_use(self._entries), *simple[:1]) if entry}
 
     def _reading(self) -> list[str]:
         """What was read. These lines hold the user's own file and column names."""
@@ -113,9 +147,7 @@ class Comparison:
             lines += [f"{role.capitalize()}{source}: {sample.describe()}.", *getattr(sample, "notes", ())]
             if isinstance(sample, FileLifetimes):
                 kinds = (f"{count:,} {kind}{'-censored' * (kind != 'exact')}" for kind, count in sample.kinds().items())
-                lines += [
-                    f"By kind: {', '.join(kinds)}.",
-                ]
+                lines.append(f"By kind: {', '.join(kinds)}.")
                 lines += [f"Understood as: {'; '.join(sample.first_rows)}."] * bool(sample.first_rows)
         return lines
 
@@ -144,33 +176,30 @@ class Comparison:
     def _remarks(self) -> list[str]:
         return [f"{entry.family.name}: {entry.message}." for entry in self._entries if entry.message]
 
+    def _in_order(self, sections: list[str], ranking: str, data: str, heading: Callable[[str], str]) -> list[str]:
+        if not self._questions or not sections:
+            return [data, ranking, *sections]
+        pooled = ", with all units pooled" * bool(self._questions.by or self._questions.mode)
+        return [*sections, heading(f"Ranking{pooled}") + ranking, heading("The data") + data]
+
     def __repr__(self) -> str:
         def paragraph(lines: list[str]) -> str:
             return "\n".join(textwrap.fill(_printable(line), 100, subsequent_indent="  ") for line in lines)
 
-        parts = (
-            paragraph(self._reading()),
-            paragraph(self._warnings()),
-            self._shown().to_string(index=False),
-            paragraph(self._closing()),
-        )
-        more = (f"{paragraph([one.title, *one.lines])}\n{_as_text(one.table)}" for one in self._sections)
-        return "\n\n".join(filter(None, (*parts, paragraph(self._remarks()), *more)))
+        sections = [f"{paragraph([one.title, *one.lines])}\n{_as_text(one.table)}" for one in self._sections_shown()]
+        ranking = self._shown().to_string(index=False), paragraph(self._closing()), paragraph(self._remarks())
+        parts = self._in_order(sections, "\n\n".join(ranking), paragraph(self._reading()), "{}\n".format)
+        return "\n\n".join(part.rstrip() for part in (paragraph(self._warnings()), *parts) if part)
 
-    def _repr_html_(self, picture: Callable[[Section], str] | None = None) -> str:
-        more = "".join(
-            f"<h2>{escape(one.title)}</h2><p>{escape(' '.join(one.lines))}</p>{html_table(one.table)}"
-            + (picture(one) if picture and one.plotted else "")
-            for one in self._sections
-        )
-        reading, remarks = ("<br>".join(map(escape, lines)) for lines in (self._reading(), self._remarks()))
-        doubts = "".join(f'<p class="hb-warning">{escape(text)}</p>' for text in self._warnings())
-        verdict, *details = map(escape, self._closing())
-        return (
-            f'<div class="mathjax_ignore tex2jax_ignore"><p>{reading}</p>{doubts}<p><b>{verdict}</b></p>'
-            f"{html_table(self._shown())}"
-            f'<p>{"<br>".join(details)}</p><p class="hb-small">{remarks}</p>{more}</div>'
-        )
+    def _repr_html_(self, picture: Callable[[Section], str] = lambda _: "", in_depth: str = "") -> str:
+        sections = [section_html(one) + picture(one) for one in self._sections_shown()]
+        verdict, *details = self._closing()
+        ranking = f"<p><b>{escape(verdict)}</b></p>{html_table(self._shown())}"
+        ranking += _paragraph(details) + _paragraph(self._remarks(), "hb-small")
+        sections, last = ([*sections, in_depth], "") if sections else (sections, in_depth)
+        parts = self._in_order(sections, ranking, _paragraph(self._reading()), "<h2>{}</h2>".format)
+        doubts = [_paragraph([text], "hb-warning") for text in self._warnings()]
+        return f'<div class="mathjax_ignore tex2jax_ignore">{"".join([*doubts, *parts, last])}</div>'
 
     def to_json(self) -> str:
         """What ``--json`` prints. A value that does not exist is null."""
@@ -186,13 +215,16 @@ class Comparison:
         content |= {"conclusion": self.conclusion, "notes": self._reading(), "warnings": self._warnings()}
         if len(counts) == 1 and isinstance(sample := self.samples[0], Lifetimes):
             content |= {"kinds": sample.kinds(), "unit": getattr(sample, "unit", "") or None}
+            content |= {"as_of": getattr(sample, "as_of", None), "options": getattr(sample, "options", ())}
+        questions = self._questions or Questions()
+        content |= {"confidence": questions.level, "one_sided": questions.one_sided}
         content["fits"] = [
             _finite_or_none({"family": entry.family.name, "params": entry.fit.params if entry.fit else {}, **row})
             for entry, row in zip(self._entries, self.table.to_dict("records"), strict=True)
         ]
         for one in self._sections:
             section = _finite_or_none({**one.facts, "notes": one.lines, "rows": one.table.to_dict("records")})
-            content[one.key] = [*content.get(one.key, ()), section] if one.key == "predictions" else section
+            content[one.key] = [*content.get(one.key, ()), section] if one.key in _LISTED else section
         return json.dumps(content, indent=1, allow_nan=False)
 
     def report(self, path: str | Path) -> None:
@@ -200,7 +232,9 @@ class Comparison:
         from hazardbook.report.own_data import report_page  # matplotlib is slow to import
 
         check_report_path(Path(path))
-        write_atomically(Path(path), report_page(self).encode(errors="replace"))
+        questions = self._questions or Questions()
+        page = report_page(self if self._questions else replace(self, _questions=questions), questions)
+        write_atomically(Path(path), page.encode(errors="replace"))
 
 
 def check_report_path(path: Path) -> None:
@@ -218,8 +252,7 @@ def compare(
     """
     sample = as_sample(times, event, **data)
     entries = rank(choose_families(families), lambda family: fit_quietly(family, sample), progress)
-    best = Comparison((sample,), entries).best
-    return Comparison((sample,), entries, [regression(best)] if best and sample.design else [])
+    return Comparison((sample,), entries)
 
 
 def compare_stress_strength(

@@ -32,6 +32,11 @@ def simulated_statistics(gains: Gains, samples: Sequence[Any], resamples: int, r
     return 2 * np.maximum(found[np.isfinite(found)], 0)
 
 
+def seed_for(gain: float) -> int:
+    """One seed for all data sets would give them all one error in Bartlett's factor, and so change the test's size."""
+    return round(100 * gain) if 0 < gain < np.inf else 0
+
+
 def ratio_test(gain: float, freedom: int, simulated: Array | None = None, at_edge: bool = False) -> dict[str, Any]:
     """Bartlett's correction scales the statistic to have the mean of its chi-square law.
 
@@ -123,6 +128,6 @@ def groups_test(alone: Sequence[Solution], together: Solution, columns: Array | 
 
     free = [len(one.problem.space.free) for one in alone]
     few = min(sample.counts()[1] for sample in samples) < FEW and can_be_simulated(together.problem)
-    simulated = simulated_statistics(gains, samples, RESAMPLES, 0) if few else None
     gain = sum(one.loglik[0] for one in alone) - together.loglik[0]
+    simulated = simulated_statistics(gains, samples, RESAMPLES, seed_for(gain)) if few else None
     return ratio_test(gain, sum(free) - len(together.problem.space.free), simulated)

@@ -12,6 +12,7 @@ from hazardbook.estimation.hypotheses.ratios import (
     groups_test,
     nested_gains,
     ratio_test,
+    seed_for,
     simulated_statistics,
 )
 from hazardbook.estimation.intervals.default import has_few_failures
@@ -45,11 +46,11 @@ def term_tests(solution: Solution) -> pd.DataFrame:
                 problem.parts, "mle", problem.space.given_fixed | dropped, problem.space.given_bounds
             )
             without = solve(smaller, Search(hints=[solution.params]))
-            simulated = None
+            gain, simulated = solution.loglik[0] - without.loglik[0], None
             if has_few_failures(problem) and without.codes[0] != FAILED:
                 gains = nested_gains(without, solution, Search(tries=2, hints=[without.params]))
-                simulated = simulated_statistics(gains, [_sample(solution)], RESAMPLES, 0)
-            rows[covariate.name] = ratio_test(solution.loglik[0] - without.loglik[0], len(dropped), simulated)
+                simulated = simulated_statistics(gains, [_sample(solution)], RESAMPLES, seed_for(gain))
+            rows[covariate.name] = ratio_test(gain, len(dropped), simulated)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")
 
 
