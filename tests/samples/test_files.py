@@ -4,6 +4,7 @@ import pytest
 import hazardbook as hb
 from hazardbook.samples.files import grid
 
+pytestmark = pytest.mark.filterwarnings("ignore::hazardbook.ReadingWarning")  # test_doubts.py has those
 TIMES, FAILED = [12.5, 1340.0, 7.25, 99.0], [True, False, True, True]
 CLEAN = "time,event\n12.5,1\n1340,0\n7.25,1\n99,1\n"
 

@@ -109,6 +109,11 @@ class Comparison:
         ranked = [entry.fit for entry in self._entries if entry.fit and not entry.set_aside]
         return answer(sample, self.chosen, ranked, self._questions or Questions())
 
+    @property
+    def answer(self) -> list[str]:
+        """For one sample of lifetimes, the sentences that open the report: the law to use, and its B10 life."""
+        return [line for section in self._sections if section.key == "answer" for line in section.lines]
+
     def _sections_shown(self) -> list[Section]:
         if self._questions:
             return self._sections

@@ -32,6 +32,15 @@ h1,p{overflow-wrap:anywhere}.hb-answer{background:#eef5fb;border-left:4px solid 
 img{max-width:100%;margin-top:.5rem}.hb-small,.hb-caption{color:#555}"""
 
 
+def show_answer(comparison: Any) -> None:
+    """In a notebook. The lines hold the file's own unit, so they are escaped."""
+    from hazardbook.report.blocks import emit  # IPython is slow to import
+
+    lines = comparison.answer or ["No family can be ranked on these data."]
+    paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)
+    emit({"text/html": f'<blockquote class="hb-verdict mathjax_ignore tex2jax_ignore">{paragraphs}</blockquote>'})
+
+
 def curves(comparison: Any, seed: int = 0) -> Figure:
     fits, sample = comparison.featured() or comparison.fits, comparison.samples[0]
     if len(comparison.samples) > 1:
