@@ -57,7 +57,8 @@ def test_the_pins_satisfy_the_requirements_and_name_no_registry(system, processo
 
 
 def test_one_version():
-    assert PROJECT["version"] == hb.__version__ == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
+    assert "version" not in {*PROJECT, *yaml.safe_load((ROOT / "CITATION.cff").read_text())}
+    assert re.search("^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1] == hb.__version__
 
 
 def test_every_notebook_and_page_is_in_the_contents():

@@ -13,8 +13,8 @@ from hazardbook.compendium.cli import main
 from hazardbook.estimation.intervals.forecasting import forecast_by_groups, forecast_by_modes
 
 EXPORTS = Path(__file__).parents[1] / "samples" / "exports"
-PUMPS = [EXPORTS / "quoted-dates.csv", *"--from Installed --to Removed --as-of 2024-06-30".split()]
-SIMPLE = "--family exponential --family weibull".split()
+PUMPS = [EXPORTS / "quoted-dates.csv", *["--from", "Installed", "--to", "Removed", "--as-of", "2024-06-30"]]
+SIMPLE = ["--family", "exponential", "--family", "weibull"]
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_a_confidence_in_percent_is_refused(capsys):
 
 
 def test_questions_follow_the_modes(ask):
-    options = "--mode Mode --forecast 200 --reliability 1150 --family weibull".split()
+    options = ["--mode", "Mode", "--forecast", "200", "--reliability", "1150", "--family", "weibull"]
     found = ask(EXPORTS / "modes-then-forecast.csv", *options)
     system = rows(found["predictions"][0])
     assert found["forecast"]["rows"][0]["expected"] == pytest.approx(2.7753, abs=1e-4)
@@ -96,7 +96,7 @@ def test_questions_follow_the_groups(ask, tmp_path):
     groups = {"A": [3, 8, 12, 15, 20, 20, 20], "B": [30, 70, 110, 160, 200, 200]}
     lines = [f"{label},{time},{int(time < own[-1])}" for label, own in groups.items() for time in own]
     (path := tmp_path / "lots.csv").write_text("\n".join(["lot,hours,failed", *lines]))
-    found = ask(path, *"--by lot --family exponential --reliability 10 --forecast 10".split())
+    found = ask(path, *["--by", "lot", "--family", "exponential", "--reliability", "10", "--forecast", "10"])
     risks = {label: 1 - np.exp(-10 * 4 / sum(own)) for label, own in groups.items()}
     assert {one["group"]: 1 - rows(one)["reliability at 10"]["estimate"] for one in found["predictions"]} == (
         pytest.approx(risks)

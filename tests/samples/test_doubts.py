@@ -151,8 +151,8 @@ def test_flags_named_left_and_right_are_not_the_ends_of_intervals(read):
 
 
 def test_a_stray_byte_makes_no_new_group(read):
-    sample, said = read(b"hours,site\n5,north\n6,north\xa0\n7,south\n8,nor\x81th\n9,south\n", labels=["site"])
-    assert sample is None and "row" in said or set(sample.columns["site"]) == {"north", "south"}
+    sample, said = read(b"hours,site\n5,north\n7,south\n8,nor\x81th\n9,south\n", labels=["site"])
+    assert sample is None and "spell them alike" in said
 
 
 def test_a_row_is_named_by_its_number_in_the_file(tmp_path, capsys):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hazardbook._checks import number_between
+from hazardbook._checks import number_between, refuse
 from hazardbook.compendium.console import tell
 from hazardbook.estimation.ranking import Entry, choose_families
 from hazardbook.estimation.subsets import with_modes
@@ -96,13 +96,23 @@ def _questions(options: Namespace, design: Design) -> Questions:
     )
 
 
+def _with_survivors_by_mode(sample: Any, options: Namespace) -> Any:
+    """A unit without a mode survived, unless a flag says that it failed."""
+    changed = with_modes(sample, sample.columns[options.mode])[0]
+    found_flags = any(option.startswith(("--event", "--censored")) for option in sample.options)
+    if found_flags or options.event or options.censored or options.complete:
+        lost = (sample.failed & ~changed.failed)[0]
+        refuse(lost, "a failure has no mode", sample.rows, "; give such failures a mode of their own")
+    return replace(changed, first_rows=())
+
+
 def fit(options: Namespace) -> None:
     _check(options)
     _check_questions(options)
     labels = [name for name in (options.by, options.mode) if name]
     sample = _read(options, options.file, None, covariates=options.covariate, labels=labels, cutoff=options.cutoff)
     if options.mode:
-        sample = replace(with_modes(sample, sample.columns[options.mode])[0], first_rows=())
+        sample = _with_survivors_by_mode(sample, options)
     questions = _questions(options, sample.design)
     if options.shape and not sample.failed.any():
         comparison = Comparison((sample,), [Entry(weibull, None, "no unit failed, so life can only be bounded")])
