@@ -11,6 +11,7 @@ import pandas as pd
 from hazardbook.estimation.fitting import fit_quietly
 from hazardbook.estimation.ranking import WEAK
 from hazardbook.estimation.result import Fit, FitError
+from hazardbook.laws.catalogue import SIMPLE
 from hazardbook.laws.classical import weibull
 from hazardbook.report import in_words, sections
 from hazardbook.report.acceleration import acceleration
@@ -101,6 +102,8 @@ def _one_law_in_words(fit: Fit, ranked: Sequence[Fit], questions: Questions) -> 
     lines = [f"Use the {fit.family.name} law, with {in_words.parameters(own, unit)}.{where}"]
     if fit.status != "converged":
         lines.append("Its fit is at an edge, so trust its curve and not its parameters.")
+    if fit.family not in SIMPLE:
+        lines.append("A flexible law can be far off beyond the ages observed.")
     if fit.family is not weibull:
         lines.append(in_words.hazard_trend(own.law, sample.at_reference(fit.params).times.max()))
     facts: dict[str, Any] = {"family": fit.family.name, "params": fit.params, "weibull_shape": None}
@@ -128,11 +131,12 @@ def _parts_in_words(section: Section, questions: Questions, unit: str) -> tuple[
 def _results_in_words(section: Section, questions: Questions) -> Iterator[str]:
     rows: list[Mapping[str, Any]] = section.table.to_dict("records")
     if section.key == "predictions":
-        where = section.title.removeprefix("Life")
+        where = section.title.removeprefix("Life").strip().replace("of the system", "for the system")
+        opening = f"{where[:1].upper()}{where[1:]}, the" if where else "The"
         for row in (rows[0], *rows[2:]):
             meaning = ", by which a tenth fail," * (row is rows[0])
             doubt = " That is an extrapolation." * section.facts["extrapolated"]
-            yield f"The {row['quantity']}{where}{meaning} is {in_words.with_limits(row, questions)}.{doubt}"
+            yield f"{opening} {row['quantity']}{meaning} is {in_words.with_limits(row, questions)}.{doubt}"
     elif section.key == "forecast":
         row, confidence = rows[0], sections.percent(questions.level)
         limits = f"at most {row['upper']:,}" if questions.one_sided else f"{row['lower']:,} to {row['upper']:,}"

@@ -65,6 +65,8 @@ def with_limits(row: Mapping[str, Any], questions: Questions) -> str:
     """One row of a table of lives."""
     unit, confidence = row.get("unit", ""), f"with {percent(questions.level)} confidence"
     estimate = amount(row["estimate"], unit)
+    if row["estimate"] == math.inf:
+        return "infinite under this law"
     if math.isnan(row["lower"]):
         return f"{estimate}, with no interval"
     if questions.one_sided or row["upper"] == math.inf:

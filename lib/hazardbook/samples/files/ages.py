@@ -16,6 +16,7 @@ from hazardbook.samples.files.roles import Roles
 from hazardbook.samples.files.spelling import ABOVE, BELOW, OPEN, is_number, unmarked, unreadable
 from hazardbook.samples.files.table import Column, Table
 
+_IF_RUNNING = "; if that marks a unit that is still running, empty the cell and give --as-of DATE"
 _STILL_RUNNING = OPEN | {"running", "still running", "in service", "active", "ongoing", "present", "current", "nat"}
 _BY_MARK = {"": Kind.ANY, BELOW: Kind.LEFT, ABOVE: Kind.RIGHT}
 _AT_ONE_TIME = Kind.ANY & ~Kind.INTERVAL
@@ -147,7 +148,7 @@ def _of_dates(table: Table, roles: Roles, as_of: str | None, order: str | None) 
     running = np.isnan(ends)
     remedy = f", and so is {cutoff}" if as_of else "; if those units are still running, give --as-of DATE"
     refuse(running & np.isnan(cutoffs), f"{end} is empty", table.rows, remedy)
-    refuse(ends < starts, f"{end} comes before {start}", table.rows)
+    refuse(ends < starts, f"{end} comes before {start}", table.rows, _IF_RUNNING)
     ages = np.where(running, np.maximum(cutoffs - starts, 0), ends - starts)
     if not as_of:
         today = day_numbers([f"{date.today()}"], "ymd").popitem()[1] if are_dates else np.inf

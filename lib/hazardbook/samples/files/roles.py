@@ -135,8 +135,8 @@ def _choose_one(found: list[Column]) -> ValueError:
             f"several columns could hold the times; choose from {choices}, or --time all if every number is a time"
         )
     return ValueError(
-        f"several columns could hold the times; choose from {choices}. For the ends of intervals add --upper COL, and "
-        "for ages at entry, --entry COL"
+        f"several columns could hold the times ({list_some([column.name for column in found], 6)}); choose from "
+        f"{choices}. For the ends of intervals add --upper COL, and for ages at entry, --entry COL"
     )
 
 
