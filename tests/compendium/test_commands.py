@@ -26,6 +26,7 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_run_saves_tables_figures_ledger_and_provenance_for_audit(tmp_path, capsys):
     options = ["--quick", "-p", "sample_sizes", "10", "-p", "seed", "5", "--workers", "1", "--out", tmp_path]
     assert hazardbook("run", "apste", *options) == 0

@@ -45,6 +45,7 @@ def offered(tree):
     return json.loads(run_released(tree, OFFERED))
 
 
+@pytest.mark.slow
 def test_every_argument_and_flag_is_still_taken_in_its_place(offered):
     for name, arguments in offered["arguments"].items():
         now = inspect.signature(getattr(hb, name)).parameters
@@ -55,6 +56,7 @@ def test_every_argument_and_flag_is_still_taken_in_its_place(offered):
         assert set(flags) <= set(_parser()._actions[-1].choices[command]._option_string_actions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_takes_its_parameters_and_names_its_studies(offered, name):
     notebook, parameters = Notebook.find(name), offered["parameters"][name]

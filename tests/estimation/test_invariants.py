@@ -14,6 +14,10 @@ WIDE, QUICK = hb.Fitter(search="wide"), hb.Fitter(search="quick")
 SLOW = "beta_exponential"  # its refits crawl along a ridge
 
 
+def marked(names):
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name == SLOW)) for name in names]
+
+
 def ages(case):
     return np.quantile(case.times[case.event], [0.1, 0.5, 0.9])
 
@@ -23,7 +27,7 @@ def closeness(fit):
     return 1e-6 if fit.status == "converged" else 2e-3
 
 
-@pytest.mark.parametrize("name", CLOSED)
+@pytest.mark.parametrize("name", marked(CLOSED))
 def test_the_unit_changes_neither_curve_nor_status(name):
     for case, method in zip(cases(name, 5), ["mle"] * 4 + ["mps"], strict=True):
         method = "mle" if isinstance(case.scheme, hb.RandomCensoring) else method
@@ -38,7 +42,7 @@ def test_the_unit_changes_neither_curve_nor_status(name):
         assert plain.status != "converged" or scaled.undetermined() == plain.undetermined() if method == "mle" else True
 
 
-@pytest.mark.parametrize("name", CLOSED)
+@pytest.mark.parametrize("name", marked(CLOSED))
 def test_the_unit_changes_neither_intervals_nor_forecasts(name):
     case = next(one for one in cases(name, 20, seed=1) if not one.event.all())
     found = []
@@ -81,7 +85,7 @@ def test_a_typed_law_finds_its_maximum_in_any_unit(name):
         assert row["status"] != "converged" or found["loglik"] > row["loglik"] - 1e-3
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", marked(NAMES))
 def test_every_route_gives_one_estimate_and_one_status(name):
     case = next(cases(name, 1, seed=4))
     family, cell = case.law.family, hb.Cell(case.law, case.scheme)
@@ -100,7 +104,7 @@ def test_every_route_gives_one_estimate_and_one_status(name):
     assert ranked.table.set_index("family").loc[family.name, "status"] == usual.status
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", marked(NAMES))
 def test_neither_order_nor_counts_change_anything(name):
     case, random = next(cases(name, 1, seed=5)), np.random.default_rng(0)
     counts = random.integers(1, 3, len(case.times))

@@ -56,6 +56,7 @@ class Entry:
     discounted: bool = False  # a match would be chance
     source: str = ""  # the object or function that made the check, as module:name
     execution: int = 0  # which execution of a notebook's cell entered it
+    request: Any = None  # the same, where a notebook keeps no count
 
     @property
     def values(self) -> list[Any]:

@@ -33,9 +33,15 @@ def _caller() -> str:
 
 
 def _cell_run() -> int:
-    """The count that a notebook shows beside the running cell. By it, a cell run again may replace its own rows."""
+    """The count that a notebook shows beside the running cell."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return len(shell.history_manager.input_hist_raw) - 1 if shell else 0
+
+
+def _request() -> Any:
+    """One run of one cell, which may not repeat a row, though a later one may replace it. nbval keeps no count."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return _cell_run(), getattr(shell, "parent_header", {}).get("msg_id")
 
 
 class Audit:
@@ -59,11 +65,12 @@ class Audit:
         if not entry.values:
             raise ValueError(f"{entry.item!r} needs a recomputed value, or an amended one")
         earlier = self._entries.get(entry.item)
-        if earlier and earlier.execution == _cell_run():
+        if earlier and earlier.request == _request():
             raise ValueError(f"the ledger of {self.paper} already has the item {entry.item!r}")
         self._simulated += entry.simulated - bool(earlier and earlier.simulated)
         table = entry.table or self._titles.get(entry.place, "")
-        self._entries[entry.item] = replace(entry, table=table, source=entry.source or _caller(), execution=_cell_run())
+        origin = {"source": entry.source or _caller(), "execution": _cell_run(), "request": _request()}
+        self._entries[entry.item] = replace(entry, table=table, **origin)
 
     def _begin_table(self, place: str, title: str) -> None:
         self._titles[place] = title
