@@ -142,8 +142,9 @@ class Ledger(Audit):
     def _as_other_measures(self, title: str, summary: pd.DataFrame) -> Iterator[str]:
         """Say of each column that mostly disagrees whether it would agree as another measure."""
         numbers = self.numbers()
-        if (numbers := numbers[numbers["table"] == title]).empty or "bias" not in summary:
+        if "measure" not in numbers or "bias" not in summary:
             return
+        numbers = numbers[numbers["table"] == title]
         summary = summary.assign(abs_bias=summary["bias"].abs(), abs_bias_se=summary["bias_se"])
         find = printed.Lookup(summary)
         for (column, measure), rows in numbers.groupby(["column", "measure"], sort=False):

@@ -27,7 +27,7 @@ from hazardbook.report.tables import (
 )
 
 WEAK_MARK, FITTED_MARK = "†", "‡"
-_WIDEST = 94  # characters that fit across the page, counting two between columns
+_WIDEST = 84  # characters that fit across the page, counting two between columns
 
 
 def _like_printed(value: Any, printed: str, allowed: float) -> str:
