@@ -155,6 +155,6 @@ def test_a_table_with_none_of_the_studys_settings_is_counted_and_not_compared(tm
     (path := tmp_path / "table.csv").write_text("n,parameter,MLE bias\n20,shape,0.15\n")
     results = hb.Study([hb.Cell(hb.weibull(2, 10), hb.Complete(9))], ["mle"], replications=5).run()
     ledger = hb.Ledger(printed_replications=1000)
-    ledger.number("Table 1, the true shape", "2.0", 2.0, table="Table 1")
+    ledger.number("Table 1, the true shape", "2.0", 2.0, place="truth", table="Table 1")
     ledger.table("Table 1", path, hb.performance(results))
     assert ledger.numbers()["item"].tolist() == ["Table 1, the true shape"]
